@@ -1,0 +1,108 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+)
+
+// Tracking decides which communities are found and how they are reported. The
+// same events under the same Tracking give the same output.
+type Tracking struct {
+	// Graph names the graph in subjects, routes and output.
+	Graph string
+	// Step is the length of a step in event time.
+	Step time.Duration
+	// StepEvents, if above zero, cuts steps by count instead of by time.
+	StepEvents int
+	// Window, if above zero, is how long an add keeps its edge alive.
+	Window time.Duration
+	// Repeats is what adding a live edge does: "latest", "sum" or "log".
+	Repeats string
+	// Directed makes a to b and b to a two edges.
+	Directed bool
+	// Method is "game", "codeseg", "oceo", "cdep" or "pareto".
+	Method string
+	// Overlap lets a node belong to several communities.
+	Overlap bool
+	// Resolution gives larger communities when lower. Zero is the method's own.
+	Resolution float64
+	// MinSize is the size below which a group is not reported.
+	MinSize int
+	// Remember is how long a dead community can return under its id. A negative
+	// value means seven windows, or seven days if there is no window.
+	Remember time.Duration
+	// Seed seeds all randomness.
+	Seed uint64
+}
+
+// DefaultTracking returns the settings that apply when none is given.
+func DefaultTracking() Tracking {
+	return Tracking{
+		Graph:    "default",
+		Step:     time.Second,
+		Repeats:  "latest",
+		Method:   "game",
+		Overlap:  true,
+		MinSize:  3,
+		Remember: -1,
+		Seed:     1,
+	}
+}
+
+// Flags binds the settings that are not about time.
+func (t *Tracking) Flags(fs *pflag.FlagSet) {
+	fs.StringVar(&t.Graph, "graph", t.Graph, "name of the graph in subjects, routes and output")
+	fs.StringVar(&t.Repeats, "repeats", t.Repeats, "what adding a live edge does: "+strings.Join(repeats, ", "))
+	fs.BoolVar(&t.Directed, "directed", t.Directed, "treat a to b and b to a as two edges")
+	fs.StringVar(&t.Method, "method", t.Method, "detection method: "+strings.Join(methods, ", "))
+	fs.BoolVar(&t.Overlap, "overlap", t.Overlap, "let a node belong to several communities")
+	fs.Float64Var(&t.Resolution, "resolution", t.Resolution, "lower gives larger communities (default: the method's own)")
+	fs.IntVar(&t.MinSize, "min-size", t.MinSize, "smallest community that is reported")
+	fs.Uint64Var(&t.Seed, "seed", t.Seed, "seed of all randomness")
+}
+
+// TimeFlags binds the settings that are about time.
+func (t *Tracking) TimeFlags(fs *pflag.FlagSet) {
+	fs.Var((*duration)(&t.Step), "step", "length of a step in event time, such as 10s, 1h or 1d")
+	fs.IntVar(&t.StepEvents, "step-events", t.StepEvents, "cut a step after this many events instead of by time")
+	fs.Var((*duration)(&t.Window), "window", "an edge expires this long after it was added (default: never)")
+	fs.Var((*duration)(&t.Remember), "remember", "how long a dead community can return under its id (default: 7 windows, else 7d)")
+}
+
+var (
+	repeats = []string{"latest", "sum", "log"}
+	methods = []string{"game", "codeseg", "oceo", "cdep", "pareto"}
+
+	// A graph's name goes into NATS subjects, stream names, routes and paths.
+	graphName = regexp.MustCompile(`^[A-Za-z0-9_-]{1,64}$`)
+)
+
+// Validate reports the first setting that is out of range.
+func (t Tracking) Validate() error {
+	switch {
+	case !graphName.MatchString(t.Graph):
+		return fmt.Errorf("--graph %q: want 1 to 64 letters, digits, - or _", t.Graph)
+	case t.Step <= 0:
+		return errors.New("--step must be above zero")
+	case t.StepEvents < 0:
+		return errors.New("--step-events must not be negative")
+	case t.Window < 0:
+		return errors.New("--window must not be negative")
+	case !slices.Contains(repeats, t.Repeats):
+		return fmt.Errorf("--repeats %q: want one of %s", t.Repeats, strings.Join(repeats, ", "))
+	case !slices.Contains(methods, t.Method):
+		return fmt.Errorf("--method %q: want one of %s", t.Method, strings.Join(methods, ", "))
+	case !(t.Resolution >= 0) || math.IsInf(t.Resolution, 0):
+		return errors.New("--resolution must be a finite number above zero")
+	case t.MinSize < 1:
+		return errors.New("--min-size must be at least 1")
+	}
+	return nil
+}
