@@ -40,6 +40,8 @@ type Tracking struct {
 	Remember time.Duration
 	// Seed seeds all randomness.
 	Seed uint64
+	// Methods holds the parameters of the methods other than "game".
+	Methods Methods
 }
 
 // DefaultTracking returns the settings that apply when none is given.
@@ -53,6 +55,7 @@ func DefaultTracking() Tracking {
 		MinSize:  3,
 		Remember: -1,
 		Seed:     1,
+		Methods:  DefaultMethods(),
 	}
 }
 
@@ -66,6 +69,7 @@ func (t *Tracking) Flags(fs *pflag.FlagSet) {
 	fs.Float64Var(&t.Resolution, "resolution", t.Resolution, "lower gives larger communities (default: the method's own)")
 	fs.IntVar(&t.MinSize, "min-size", t.MinSize, "smallest community that is reported")
 	fs.Uint64Var(&t.Seed, "seed", t.Seed, "seed of all randomness")
+	t.Methods.flags(fs)
 }
 
 // TimeFlags binds the settings that are about time.
@@ -104,5 +108,5 @@ func (t Tracking) Validate() error {
 	case t.MinSize < 1:
 		return errors.New("--min-size must be at least 1")
 	}
-	return nil
+	return t.Methods.validate(t.Method)
 }
