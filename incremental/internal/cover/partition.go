@@ -1,0 +1,181 @@
+package cover
+
+import (
+	"iter"
+
+	"github.com/shoal/shoal/incremental/internal/dense"
+	"github.com/shoal/shoal/incremental/internal/graph"
+)
+
+// Group is a method's own number for a set of nodes. Numbers are dense and are
+// used again. They mean nothing to subscribers: lineage gives the stable ids.
+type Group = uint32
+
+// None is the home of free node numbers, and of new nodes until they are placed.
+const None Group = 0
+
+// Sums describes the nodes whose home is one group.
+type Sums struct {
+	// Volume is the sum of their degrees, and Inner is twice the weight of the
+	// edges among them. So the cut is Volume - Inner.
+	Volume, Inner int64
+	// Size is their number.
+	Size  uint32
+	first graph.Node
+}
+
+// Partition gives each node one home, and keeps each group's Sums exact.
+type Partition struct {
+	g      *graph.Graph
+	home   []Group
+	ring   []neighbours // each group's residents form a circular list
+	groups []Sums
+	free   dense.Set
+
+	// What has changed since a Cover last committed.
+	moved, changed dense.Set
+}
+
+type neighbours struct{ previous, next graph.Node }
+
+// Reset makes p a partition of g in which no node is placed.
+func (p *Partition) Reset(g *graph.Graph) {
+	p.g = g
+	p.home = dense.Extend(dense.Reuse(p.home), g.Span())
+	p.ring = dense.Extend(dense.Reuse(p.ring), g.Span())
+	p.groups = append(dense.Reuse(p.groups), Sums{})
+	p.free.Clear()
+	p.moved.Clear()
+	p.changed.Clear()
+}
+
+// Singletons makes p the partition of g with each node n alone in group n+1.
+func (p *Partition) Singletons(g *graph.Graph) {
+	p.Reset(g)
+	p.groups = dense.Extend(p.groups, g.Span()+1)
+	for n := range graph.Node(g.Span()) {
+		if d := g.Degree(n); d > 0 {
+			p.home[n], p.ring[n], p.groups[n+1] = n+1, neighbours{n, n}, Sums{Volume: d, Size: 1, first: n}
+		}
+	}
+}
+
+// Home returns the home of n.
+func (p *Partition) Home(n graph.Node) Group { return p.home[n] }
+
+// Sums returns the sums of a group other than None.
+func (p *Partition) Sums(c Group) Sums { return p.groups[c] }
+
+// Span is one more than the highest group number.
+func (p *Partition) Span() int { return len(p.groups) }
+
+// NewGroup returns the lowest number that is not in use. A group that empties
+// stays in use until the step ends.
+func (p *Partition) NewGroup() Group {
+	c, ok := p.free.Pop()
+	if !ok {
+		c = Group(len(p.groups))
+		p.groups = append(p.groups, Sums{})
+	}
+	p.changed.Add(c)
+	return c
+}
+
+// Residents yields the nodes whose home is c, in no particular order. The loop
+// must not move them.
+func (p *Partition) Residents(c Group) iter.Seq[graph.Node] {
+	return func(yield func(graph.Node) bool) {
+		n := p.groups[c].first
+		for range p.groups[c].Size {
+			if !yield(n) {
+				return
+			}
+			n = p.ring[n].next
+		}
+	}
+}
+
+// Links returns the weight of n's edges to the residents of a and of b.
+func (p *Partition) Links(n graph.Node, a, b Group) (toA, toB int64) {
+	for _, e := range p.g.Edges(n) {
+		switch p.home[e.To] {
+		case a:
+			toA += p.g.Weight(e)
+		case b:
+			toB += p.g.Weight(e)
+		}
+	}
+	return toA, toB
+}
+
+// SetHome moves n to a group.
+func (p *Partition) SetHome(n graph.Node, to Group) {
+	if from := p.home[n]; from != to {
+		toOld, toNew := p.Links(n, from, to)
+		p.Move(n, to, toOld, toNew)
+	}
+}
+
+// Move is SetHome for a caller that already knows the weight of n's edges to
+// its old home and to its new one, which must differ.
+func (p *Partition) Move(n graph.Node, to Group, toOld, toNew int64) {
+	d := p.g.Degree(n)
+	if from := p.home[n]; from != None {
+		s, r := &p.groups[from], p.ring[n]
+		s.Volume, s.Inner, s.Size, s.first = s.Volume-d, s.Inner-2*toOld, s.Size-1, r.next
+		p.ring[r.previous].next, p.ring[r.next].previous = r.next, r.previous
+		p.changed.Add(from)
+	}
+	if to != None {
+		s := &p.groups[to]
+		if s.Size == 0 {
+			s.first, p.ring[n] = n, neighbours{n, n}
+		} else {
+			last := p.ring[s.first].previous
+			p.ring[n] = neighbours{last, s.first}
+			p.ring[last].next, p.ring[s.first].previous = n, n
+		}
+		s.Volume, s.Inner, s.Size = s.Volume+d, s.Inner+2*toNew, s.Size+1
+		p.changed.Add(to)
+	}
+	p.home[n] = to
+	p.moved.Add(n)
+}
+
+// follow brings the sums up to date with a step of the graph.
+func (p *Partition) follow(d *graph.Delta) {
+	p.home = dense.Extend(p.home, p.g.Span())
+	p.ring = dense.Extend(p.ring, p.g.Span())
+	if d.Rescaled {
+		p.recount()
+	} else {
+		for _, e := range d.Edges {
+			a, b, by := p.home[e.U], p.home[e.V], e.After-e.Before
+			p.groups[a].Volume += by
+			p.groups[b].Volume += by
+			if a == b {
+				p.groups[a].Inner += 2 * by
+			}
+			p.changed.Add(a)
+			p.changed.Add(b)
+		}
+		p.groups[None] = Sums{}
+	}
+	for _, n := range d.Vanished {
+		p.Move(n, None, 0, 0)
+	}
+}
+
+func (p *Partition) recount() {
+	for c := range p.groups {
+		p.groups[c].Volume, p.groups[c].Inner = 0, 0
+		p.changed.Add(Group(c))
+	}
+	for n, c := range p.home {
+		if c != None {
+			inner, _ := p.Links(graph.Node(n), c, None)
+			p.groups[c].Volume += p.g.Degree(graph.Node(n))
+			p.groups[c].Inner += inner
+		}
+	}
+}

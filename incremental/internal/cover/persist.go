@@ -1,0 +1,89 @@
+package cover
+
+import (
+	"github.com/shoal/shoal/incremental/internal/dense"
+	"github.com/shoal/shoal/incremental/internal/graph"
+	"github.com/shoal/shoal/incremental/internal/wire"
+)
+
+// Only memberships are stored. Load and Redo leave everything else to Refresh,
+// so a run of records costs no more than reading them.
+
+// Save writes the groups of every node.
+func (c *Cover) Save(w *wire.Writer) {
+	w.Count(c.Span())
+	for n := range graph.Node(c.g.Span()) {
+		c.saveNode(w, n)
+	}
+}
+
+// SaveStep writes the groups of the nodes that the last Commit changed.
+func (c *Cover) SaveStep(w *wire.Writer) {
+	w.Count(c.Span())
+	w.Count(len(c.diff.Nodes))
+	for _, d := range c.diff.Nodes {
+		w.Index(d.Node)
+		c.saveNode(w, d.Node)
+	}
+}
+
+func (c *Cover) saveNode(w *wire.Writer, n graph.Node) {
+	w.Index(c.lastHome[n])
+	w.Count(len(c.guestOf[n]))
+	for _, group := range c.guestOf[n] {
+		w.Index(group)
+	}
+}
+
+// Load reads what Save wrote. The graph must be loaded first.
+func (c *Cover) Load(r *wire.Reader) error {
+	c.loadSpan(r)
+	for n := range graph.Node(c.g.Span()) {
+		c.loadNode(r, n)
+	}
+	return r.Err()
+}
+
+// Redo reads what SaveStep wrote. The graph must have redone the step first.
+func (c *Cover) Redo(r *wire.Reader) error {
+	c.loadSpan(r)
+	for range r.Count() {
+		if n := r.Index(c.g.Span()); r.Err() == nil {
+			c.loadNode(r, n)
+		}
+	}
+	return r.Err()
+}
+
+func (c *Cover) loadSpan(r *wire.Reader) {
+	c.stale = true
+	c.growNodes()
+	c.groups = dense.Extend(c.groups, int(r.Index(1<<31)))
+}
+
+func (c *Cover) loadNode(r *wire.Reader, n graph.Node) {
+	c.lastHome[n], c.guestOf[n] = r.Index(c.Span()), nil
+	for range r.Count() {
+		c.guestOf[n] = append(c.guestOf[n], r.Index(c.Span()))
+	}
+}
+
+// Refresh derives sums and bitmaps from the memberships that were read, as if
+// one step had made them all. It does nothing unless Load or Redo came before.
+func (c *Cover) Refresh() {
+	if !c.stale {
+		return
+	}
+	homes, guestOf, span := c.lastHome, c.guestOf, c.Span()
+	*c = *New(c.g)
+	c.groups, c.guestOf = dense.Extend(c.groups, span), guestOf
+	c.growNodes()
+	for n, home := range homes {
+		if home != None {
+			c.Move(graph.Node(n), home, 0, 0)
+		}
+	}
+	c.recount()
+	c.Commit()
+	c.diff = Diff{}
+}

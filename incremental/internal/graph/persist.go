@@ -1,0 +1,186 @@
+package graph
+
+import (
+	"github.com/shoal/shoal/incremental/internal/dense"
+	"github.com/shoal/shoal/incremental/internal/wire"
+)
+
+// Save writes the graph as the last step left it. Staged events are left out.
+func (g *Graph) Save(w *wire.Writer) {
+	w.Float64(g.scale)
+	w.Count(len(g.nodes))
+	for n := range g.nodes {
+		count := len(g.nodes[n].edges)
+		if w.Count(count); count > 0 {
+			w.Text(g.names.byNode[n])
+		}
+	}
+	for n := range g.nodes {
+		g.saveEdges(w, Node(n))
+	}
+
+	l := &g.ledger
+	for _, first := range l.adds {
+		if first.pair == 0 || first.older != none {
+			continue
+		}
+		for i := l.oldestOf(first); i != none; i = l.adds[i].newer {
+			u, v := dense.Unpair(first.pair)
+			w.Bool(true)
+			w.Index(u)
+			w.Index(v)
+			w.Int(l.adds[i].at)
+			w.Float64(l.adds[i].weight)
+			w.Text(l.ids[i])
+		}
+	}
+	w.Bool(false)
+}
+
+// oldestOf returns the index of an add that is the first of its list.
+func (l *ledger) oldestOf(first add) uint32 {
+	if first.newer != none {
+		return l.adds[first.newer].older
+	}
+	return l.newestOf(first.pair)
+}
+
+// saveEdges writes each edge at both ends, so that Load fills memory in order.
+func (g *Graph) saveEdges(w *wire.Writer, n Node) {
+	for _, e := range g.nodes[n].edges {
+		saveWeighted(w, uint64(e.To), e.weight)
+	}
+}
+
+// saveWeighted writes a number and a weight. The usual weight, 1, takes one bit.
+func saveWeighted(w *wire.Writer, number uint64, weight float32) {
+	if weight == 1 {
+		w.Uint(number << 1)
+		return
+	}
+	w.Uint(number<<1 | 1)
+	w.Float32(weight)
+}
+
+func loadWeighted(r *wire.Reader, limit int) (number uint32, weight float32) {
+	v := r.Uint()
+	if weight = 1; v&1 != 0 {
+		weight = r.Float32()
+	}
+	if size := max(weight, -weight); v>>1 >= uint64(limit) || !(minWeight <= size && size <= maxWeight) {
+		r.Fail()
+	}
+	return uint32(v >> 1), weight
+}
+
+// Load fills an empty graph from what Save wrote.
+func (g *Graph) Load(r *wire.Reader) error {
+	g.scale = r.Float64()
+	span := r.Count()
+	g.nodes, g.names.byNode = make([]node, span), make([]string, span)
+	g.names.table.Reserve(span)
+	counts := make([]uint32, span)
+	for n := range Node(span) {
+		if counts[n] = uint32(r.Count()); counts[n] == 0 {
+			g.names.free.Add(n)
+			continue
+		}
+		name := r.Text()
+		g.names.byNode[n] = name
+		g.names.table.Insert(nameKey(name), n)
+		g.nodeCount++
+		g.edgeCount += int(counts[n])
+	}
+	if r.Err() != nil {
+		return r.Err()
+	}
+	g.edgeCount /= 2
+	g.layOut(counts)
+	for n, count := range counts {
+		edges := g.nodes[n].edges[:count]
+		for i := range edges {
+			edges[i].To, edges[i].weight = loadWeighted(r, span)
+		}
+		if g.nodes[n].edges = edges; count > scanLimit {
+			g.indexHub(Node(n))
+		}
+	}
+	g.recount()
+
+	for r.Bool() {
+		a := add{pair: dense.Pair(r.Index(span), r.Index(span)), at: r.Int(), weight: r.Float64()}
+		if id := r.Text(); a.pair != 0 && a.weight > 0 {
+			g.ledger.push(a, id, g.Expiring)
+		} else {
+			r.Fail()
+		}
+	}
+	return r.Err()
+}
+
+// SaveStep writes the events of the last step, by node number.
+func (g *Graph) SaveStep(w *wire.Writer) {
+	s := &g.stage
+	w.Int(s.cutoff)
+	w.Count(len(s.numbered))
+	for _, n := range s.numbered {
+		w.Text(g.names.byNode[n])
+	}
+	w.Count(len(s.ops))
+	for _, block := range s.ops {
+		w.Count(len(block))
+		for _, o := range block {
+			if !o.kind.adds() {
+				o.weight = 1
+			}
+			saveWeighted(w, uint64(o.kind), o.weight)
+			w.Index(o.src)
+			w.Index(o.dst)
+		}
+	}
+	var last int64
+	for _, at := range s.times {
+		w.Int(at - last)
+		last = at
+	}
+	for _, id := range s.ids {
+		w.Text(id)
+	}
+}
+
+// Redo applies a step that SaveStep wrote. No event may be staged.
+func (g *Graph) Redo(r *wire.Reader) error {
+	s := g.open()
+	cutoff := r.Int()
+	for range r.Count() {
+		g.names.intern(r.Text())
+	}
+	// The new names get the numbers that they had, since the same ones are free.
+	span := max(1, len(g.names.byNode), g.nodeCount+len(g.names.fresh))
+	adds, ids := 0, 0
+	for range r.Count() {
+		for range r.Count() {
+			kind, weight := loadWeighted(r, int(opKinds))
+			o := op{r.Index(span), r.Index(span), weight, opKind(kind)}
+			s.push(o)
+			if o.kind.adds() && g.Expiring {
+				adds++
+			}
+			if o.kind == opAddWithID || o.kind == opRemoveByID {
+				ids++
+			}
+		}
+	}
+	var at int64
+	for range adds {
+		at += r.Int()
+		s.times = append(s.times, at)
+	}
+	for range ids {
+		s.ids = append(s.ids, r.Text())
+	}
+	if r.Err() == nil {
+		g.Apply(cutoff)
+	}
+	return r.Err()
+}
