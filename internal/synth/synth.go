@@ -1,0 +1,146 @@
+// Package synth makes graphs and streams whose true groups are known.
+//
+// Every generator is a struct of parameters, and the same parameters and seed
+// give the same output. Nodes are numbered from 0. No graph has a self-loop or
+// a repeated edge.
+package synth
+
+import (
+	"cmp"
+	"errors"
+	"iter"
+	"math"
+	"math/rand/v2"
+	"strconv"
+	"time"
+
+	"github.com/shoal/shoal/incremental"
+)
+
+// maxNodes leaves room in an int32 for the nodes that a stream brings later.
+const maxNodes = 1 << 30
+
+var errTooLarge = errors.New("too many nodes: the limit is 2^30")
+
+// Edge joins two nodes, with U below V.
+type Edge struct{ U, V int32 }
+
+func newEdge(u, v int32) Edge { return Edge{min(u, v), max(u, v)} }
+
+func compareEdges(a, b Edge) int { return cmp.Or(cmp.Compare(a.U, b.U), cmp.Compare(a.V, b.V)) }
+
+func (e Edge) event(op incremental.Op, at time.Time) incremental.Event {
+	return incremental.Event{Op: op, Src: Name(e.U), Dst: Name(e.V), Time: at}
+}
+
+// Name is a node's id in events and files.
+func Name(node int32) string { return strconv.Itoa(int(node)) }
+
+// Groups lists the members of each true group. In a stream a group keeps its
+// index, its label, for good, and is nil once it has ended.
+type Groups [][]int32
+
+// Names returns the groups that have members, by the members' names.
+func (g Groups) Names() [][]string {
+	var named [][]string
+	for _, group := range g {
+		if len(group) == 0 {
+			continue
+		}
+		names := make([]string, len(group))
+		for i, v := range group {
+			names[i] = Name(v)
+		}
+		named = append(named, names)
+	}
+	return named
+}
+
+// Graph is a graph with its true groups.
+type Graph struct {
+	Groups Groups
+	// Edges makes the edges as they are read, and the same ones each time.
+	Edges iter.Seq[Edge]
+}
+
+// Events adds each edge.
+func (g Graph) Events() iter.Seq[incremental.Event] {
+	return func(yield func(incremental.Event) bool) {
+		for e := range g.Edges {
+			if !yield(e.event(incremental.Add, time.Time{})) {
+				return
+			}
+		}
+	}
+}
+
+// Frame is one step of a stream. It stays valid after the stream has moved on,
+// and must not be modified.
+type Frame struct {
+	// Removed and Added are the step's net effect, so no edge is in both.
+	Removed, Added []Edge
+	// Groups is the truth after the step.
+	Groups Groups
+	// Planted lists what the step did to whole groups.
+	Planted []Plant
+}
+
+// Plant is something that a stream did to its groups.
+type Plant struct {
+	Kind incremental.Kind
+	// Groups holds labels: the parent and the piece of a split, the survivor of a
+	// merge and the group that it took in, or else the one group concerned.
+	Groups []int
+}
+
+// Events removes and adds the frame's edges at the given time.
+func (f Frame) Events(at time.Time) iter.Seq[incremental.Event] {
+	return func(yield func(incremental.Event) bool) {
+		for _, e := range f.Removed {
+			if !yield(e.event(incremental.Remove, at)) {
+				return
+			}
+		}
+		for _, e := range f.Added {
+			if !yield(e.event(incremental.Add, at)) {
+				return
+			}
+		}
+	}
+}
+
+// newRand returns one of a seed's independent sources.
+func newRand(seed, stream uint64) *rand.Rand {
+	// Scattering the second word keeps neighbouring streams from starting alike.
+	return rand.New(rand.NewPCG(seed, (stream+1)*0x9e3779b97f4a7c15))
+}
+
+func shuffle[T any](r *rand.Rand, s []T) {
+	r.Shuffle(len(s), func(i, j int) { s[i], s[j] = s[j], s[i] })
+}
+
+func pick[T any](r *rand.Rand, s []T) T { return s[r.IntN(len(s))] }
+
+// round rounds x up or down at random, so that its mean is kept.
+func round(r *rand.Rand, x float64) int { return int(math.Floor(x + r.Float64())) }
+
+// span returns the n nodes from first on.
+func span(first, n int) []int32 {
+	nodes := make([]int32, n)
+	for i := range nodes {
+		nodes[i] = int32(first + i)
+	}
+	return nodes
+}
+
+// blocks returns count groups of size consecutive nodes.
+func blocks(count, size int) Groups {
+	groups := make(Groups, count)
+	for c := range groups {
+		groups[c] = span(c*size, size)
+	}
+	return groups
+}
+
+// isShare is false for NaN too.
+func isShare(x float64) bool { return x >= 0 && x <= 1 }
