@@ -1,0 +1,160 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/internal/terminal"
+)
+
+// The exit statuses.
+const (
+	statusOK      = 0
+	statusFailure = 1
+	statusUsage   = 2
+)
+
+type stdio struct {
+	in       io.Reader
+	out, err io.Writer
+}
+
+// app is what all commands share.
+type app struct {
+	stdio
+	console config.Console
+	// log is nil until the command line has been accepted.
+	log *slog.Logger
+}
+
+// text reports whether results are printed as readable lines or as JSON.
+func (a *app) text() bool {
+	if a.console.Output == "" {
+		return terminal.Is(a.out)
+	}
+	return a.console.Output == "text"
+}
+
+func newRootCommand(a *app) *cobra.Command {
+	root := &cobra.Command{
+		Use:   "shoal",
+		Short: "Track the communities of a changing graph",
+		Long: `Shoal reads edge events from Kafka or from files, keeps the communities of the
+graph current, and reports each birth, growth, split, merge and death.
+
+Every flag is also an environment variable (--min-size is SHOAL_MIN_SIZE) and a
+key in the YAML file named by --config. Flags win, then the environment.`,
+		Example: `  shoal demo
+  shoal detect friends.csv
+  shoal replay --step 1h --window 3d contacts.csv
+  shoal run --kafka kafka:9092 --nats nats://nats:4222`,
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return a.configure(cmd) },
+	}
+	a.console.Flags(root.PersistentFlags())
+	root.SetIn(a.in)
+	root.SetOut(a.out)
+	root.SetErr(a.err)
+	root.AddCommand(
+		newVersionCommand(a),
+	)
+	return root
+}
+
+// configure completes the flags of cmd from the environment and the YAML file,
+// and sets up the log.
+func (a *app) configure(cmd *cobra.Command) error {
+	if err := config.Load(cmd.Flags(), os.Getenv, flagNames(cmd.Root())); err != nil {
+		return err
+	}
+	// Cobra would check its own rules later, when an error counts as a failure.
+	for _, check := range []func() error{a.console.Validate, cmd.ValidateRequiredFlags, cmd.ValidateFlagGroups} {
+		if err := check(); err != nil {
+			return err
+		}
+	}
+	a.log = newLogger(a.err, a.console)
+	slog.SetDefault(a.log)
+	return nil
+}
+
+func newLogger(w io.Writer, c config.Console) *slog.Logger {
+	options := &slog.HandlerOptions{Level: c.LogLevel}
+	if c.LogFormat == "json" {
+		return slog.New(slog.NewJSONHandler(w, options))
+	}
+	return slog.New(slog.NewTextHandler(w, options))
+}
+
+// flagNames lists the flags of cmd and of all commands below it.
+func flagNames(cmd *cobra.Command) []string {
+	var names []string
+	cmd.LocalFlags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
+	for _, child := range cmd.Commands() {
+		names = append(names, flagNames(child)...)
+	}
+	return names
+}
+
+// run carries out one command line and returns its exit status.
+func run(ctx context.Context, args []string, std stdio) int {
+	a := &app{stdio: std, console: config.DefaultConsole()}
+	root := newRootCommand(a)
+	// Given nil, cobra would read os.Args.
+	root.SetArgs(append([]string{}, args...))
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return statusOK
+	}
+	message, status := terminal.Escape(oneLine(err.Error())), statusFailure
+	if _, wrong := errors.AsType[usageError](err); wrong || a.log == nil {
+		message, status = fmt.Sprintf("%s (see '%s --help')", message, cmd.CommandPath()), statusUsage
+	} else if ctx.Err() != nil && (errors.Is(err, context.Canceled) || errors.Is(err, context.Cause(ctx))) {
+		message = "interrupted"
+	}
+	if a.log != nil && a.console.LogFormat == "json" {
+		a.log.Error(message)
+	} else {
+		fmt.Fprintln(a.err, "shoal:", message)
+	}
+	return status
+}
+
+var lineBreaks = strings.NewReplacer("\n\n", ". ", "\n\t", " ", "\n", "; ")
+
+// oneLine folds cobra's suggestions and joined errors into one line.
+func oneLine(message string) string {
+	return lineBreaks.Replace(strings.TrimSpace(message))
+}
+
+type usageError struct{ error }
+
+func (e usageError) Unwrap() error { return e.error }
+
+// usage marks err, unless it is nil, as wrong usage and not a failure.
+func usage(err error) error {
+	if err == nil {
+		return nil
+	}
+	return usageError{err}
+}
+
+// validate returns the first complaint of any group of settings as wrong usage.
+func validate(groups ...interface{ Validate() error }) error {
+	for _, group := range groups {
+		if err := group.Validate(); err != nil {
+			return usage(err)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,53 @@
+package config
+
+import (
+	"errors"
+
+	"github.com/spf13/pflag"
+)
+
+// DefaultNATSURL is where clients look for NATS when they are given no address.
+const DefaultNATSURL = "nats://127.0.0.1:4222"
+
+// NATS says how to reach a NATS server or cluster.
+type NATS struct {
+	// URL is one address, or several with commas between them. The service takes
+	// an empty URL to mean its embedded server.
+	URL string
+	// Credentials names a file with a user's JWT and seed.
+	Credentials string
+	// Token, or else User and Password, sign in without such a file.
+	Token, User, Password string
+	// CA names a PEM file with the authorities to trust. Setting it requires TLS.
+	CA string
+	// Cert and Key name the PEM files of a client certificate.
+	Cert, Key string
+}
+
+// DefaultNATS returns the settings that apply when none is given.
+func DefaultNATS() NATS { return NATS{} }
+
+// Flags binds the settings.
+func (n *NATS) Flags(fs *pflag.FlagSet) {
+	fs.StringVar(&n.URL, "nats", n.URL, "`URL` of the NATS server, or several with commas between them")
+	fs.StringVar(&n.Credentials, "nats-creds", n.Credentials, "NATS credentials `file`")
+	fs.StringVar(&n.Token, "nats-token", n.Token, "NATS `token` (better given as SHOAL_NATS_TOKEN)")
+	fs.StringVar(&n.User, "nats-user", n.User, "NATS user `name`")
+	fs.StringVar(&n.Password, "nats-password", n.Password, "NATS `password` (better given as SHOAL_NATS_PASSWORD)")
+	fs.StringVar(&n.CA, "nats-ca", n.CA, "PEM `file` with the authorities to trust for NATS; turns TLS on")
+	fs.StringVar(&n.Cert, "nats-cert", n.Cert, "PEM `file` with a client certificate for NATS")
+	fs.StringVar(&n.Key, "nats-key", n.Key, "PEM `file` with the key of --nats-cert")
+}
+
+// Validate reports the first setting that does not fit the others.
+func (n NATS) Validate() error {
+	switch {
+	case (n.Cert == "") != (n.Key == ""):
+		return errors.New("--nats-cert and --nats-key must be given together")
+	case n.Password != "" && n.User == "":
+		return errors.New("--nats-password needs --nats-user")
+	case n.Token != "" && n.User != "":
+		return errors.New("give either --nats-token or --nats-user, not both")
+	}
+	return nil
+}
