@@ -1,0 +1,120 @@
+// Package web serves shoal over HTTP: the page, the API, the health checks and
+// the metrics. It also writes the page's flow chart as a standalone report.
+//
+// Answers come from the store, so they describe whole steps and cost the tracker
+// nothing. Only labels and the drawing of a community need the live graph, and
+// those reads are rationed.
+package web
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/shoal/shoal/config"
+)
+
+// Limits on every request. Streams renew writeTimeout as they make progress.
+const (
+	maxHeaderBytes = 64 << 10
+	headerTimeout  = 10 * time.Second
+	readTimeout    = time.Minute
+	writeTimeout   = 2 * time.Minute
+	idleTimeout    = 2 * time.Minute
+	closeTimeout   = 5 * time.Second
+)
+
+// Options says what a Server serves, and where.
+type Options struct {
+	HTTP config.HTTP
+	// AnyPort takes a free port if the address cannot be had.
+	AnyPort bool
+	// Graphs returns the graphs that are served at this moment, by name.
+	Graphs func() map[string]*Graph
+	// Ready returns why the service cannot take events, or nil if it can.
+	Ready   func() error
+	Metrics http.Handler
+	Log     *slog.Logger
+}
+
+// Server is a running HTTP server.
+type Server struct {
+	options  Options
+	listener net.Listener
+	http     *http.Server
+	served   chan error
+	// closing ends with Close, and with it the streams, which never end alone.
+	closing context.Context
+}
+
+// Listen starts a server.
+func Listen(o Options) (*Server, error) {
+	if err := o.HTTP.Validate(); err != nil {
+		return nil, err
+	}
+	if o.Log == nil {
+		o.Log = slog.Default()
+	}
+	listener, err := net.Listen("tcp", o.HTTP.Address)
+	if err != nil && o.AnyPort {
+		host, _, _ := net.SplitHostPort(o.HTTP.Address)
+		listener, err = net.Listen("tcp", net.JoinHostPort(host, "0"))
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot serve HTTP: %w; choose another address with --http", err)
+	}
+
+	closing, endStreams := context.WithCancel(context.Background())
+	s := &Server{options: o, listener: listener, served: make(chan error, 1), closing: closing}
+	s.http = &http.Server{
+		Handler:           s.handler(),
+		MaxHeaderBytes:    maxHeaderBytes,
+		ReadHeaderTimeout: headerTimeout,
+		ReadTimeout:       readTimeout,
+		WriteTimeout:      writeTimeout,
+		IdleTimeout:       idleTimeout,
+		ErrorLog:          slog.NewLogLogger(o.Log.Handler(), slog.LevelWarn),
+	}
+	s.http.RegisterOnShutdown(endStreams)
+	go func() {
+		s.served <- s.http.Serve(listener)
+		close(s.served)
+	}()
+	return s, nil
+}
+
+// Addr returns the host and port on which the server listens.
+func (s *Server) Addr() string { return s.listener.Addr().String() }
+
+// Close ends the streams, gives other requests a moment to finish, and stops.
+func (s *Server) Close() error {
+	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
+	defer cancel()
+	if s.http.Shutdown(ctx) != nil {
+		_ = s.http.Close() // The listener, its only source of errors, is closed.
+	}
+	if err := <-s.served; !errors.Is(err, http.ErrServerClosed) {
+		return err
+	}
+	return nil
+}
+
+func (s *Server) handler() http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) {
+		writeText(w, http.StatusOK, "ok")
+	})
+	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
+		if err := s.options.Ready(); err != nil {
+			writeText(w, http.StatusServiceUnavailable, err.Error())
+			return
+		}
+		writeText(w, http.StatusOK, "ready")
+	})
+	mux.Handle("GET /metrics", guard(s.options.HTTP, s.options.Metrics))
+	return confine(mux)
+}
