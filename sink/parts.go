@@ -1,0 +1,65 @@
+package sink
+
+import "github.com/shoal/shoal/incremental"
+
+// These limits decide the bytes of the output, so they are not settings. With
+// them a line stays under 600 KiB, and NATS by default takes 1 MiB with headers.
+const (
+	// maxNodeBytes bounds the node ids of one line, as encoded.
+	maxNodeBytes = 256 << 10
+	// maxLinks bounds From, and To, in one line. An id takes at most 21 bytes.
+	maxLinks = 8000
+)
+
+// cut returns the parts of a change that is too large for one line, and nil for
+// any other. Every part repeats From and To unless they too must be cut.
+func cut(c *incremental.Change) []incremental.Change {
+	if len(c.From) <= maxLinks && len(c.To) <= maxLinks && worstCase(c.Added)+worstCase(c.Removed) <= maxNodeBytes {
+		return nil
+	}
+	var parts []incremental.Change
+	for rest := *c; len(rest.Added)+len(rest.Removed)+len(rest.From)+len(rest.To) > 0; {
+		part, room := *c, maxNodeBytes
+		part.Added = takeNodes(&rest.Added, &room)
+		part.Removed = takeNodes(&rest.Removed, &room)
+		part.From = takeLinks(&rest.From, c.From)
+		part.To = takeLinks(&rest.To, c.To)
+		parts = append(parts, part)
+	}
+	if len(parts) == 1 {
+		return nil
+	}
+	return parts
+}
+
+// worstCase bounds the encoded size of nodes without looking at their bytes.
+func worstCase(nodes []string) int {
+	size := 0
+	for _, node := range nodes {
+		size += maxEscape*len(node) + len(`"",`)
+	}
+	return size
+}
+
+// takeNodes takes from the front of rest as many nodes as there is room for. It
+// overdraws the room by at most one node, so that it always gets somewhere.
+func takeNodes(rest *[]string, room *int) []string {
+	var buffer [256]byte
+	nodes, n := *rest, 0
+	for ; n < len(nodes) && *room > 0; n++ {
+		*room -= len(appendString(buffer[:0], nodes[n])) + len(",")
+	}
+	*rest = nodes[n:]
+	return nodes[:n]
+}
+
+// takeLinks returns all links if they fit in a line, and else the next of them.
+func takeLinks(rest *[]uint64, all []uint64) []uint64 {
+	n := min(len(*rest), maxLinks)
+	taken := (*rest)[:n]
+	*rest = (*rest)[n:]
+	if len(all) <= maxLinks {
+		return all
+	}
+	return taken
+}

@@ -1,0 +1,80 @@
+package sink
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/internal/terminal"
+)
+
+// shown is how many items of a list a readable line names.
+const shown = 6
+
+// AppendText appends a step to dst in the readable form of [Line.String].
+func AppendText(dst []byte, step incremental.Step) []byte {
+	for _, change := range step.Changes {
+		dst = fmt.Appendln(dst, Line{Change: change, Step: step.Number, Time: step.Time})
+	}
+	return fmt.Appendln(dst, Line{
+		Change: incremental.Change{Kind: KindStep}, Step: step.Number, Time: step.Time,
+		Events: step.Events, Nodes: step.Nodes, Edges: step.Edges, Communities: step.Communities,
+		Changes: len(step.Changes), Entropy: step.Entropy, Modularity: step.Modularity,
+	})
+}
+
+// String returns the line for a person to read. It shortens long lists, and is
+// safe to print on a terminal. The form may change: programs should read Raw.
+func (l Line) String() string {
+	var b strings.Builder
+	if !l.Time.IsZero() {
+		b.WriteString(l.Time.UTC().Format("2006-01-02 15:04:05.999  "))
+	}
+	fmt.Fprintf(&b, "step %d  ", l.Step)
+	if l.Kind == KindStep {
+		fmt.Fprintf(&b, "totals  %s, %s, %s, %s, modularity %s", count(l.Events, "event", "events"),
+			count(l.Nodes, "node", "nodes"), count(l.Edges, "edge", "edges"),
+			count(l.Communities, "community", "communities"), appendRounded(nil, "", l.Modularity))
+		return b.String()
+	}
+	fmt.Fprintf(&b, "%-6s  #%d, %s", l.Kind, l.Community, count(l.Size, "member", "members"))
+	if l.Parts > 0 {
+		fmt.Fprintf(&b, ", part %d of %d", l.Part, l.Parts)
+	}
+	writeList(&b, ", from", l.From, communityName)
+	writeList(&b, ", to", l.To, communityName)
+	writeList(&b, "  +", l.Added, nodeName)
+	writeList(&b, "  -", l.Removed, nodeName)
+	return terminal.Escape(b.String())
+}
+
+func count(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return strconv.Itoa(n) + " " + many
+}
+
+func writeList[T any](b *strings.Builder, label string, items []T, name func(T) string) {
+	if len(items) == 0 {
+		return
+	}
+	b.WriteString(label)
+	for _, item := range items[:min(len(items), shown)] {
+		b.WriteString(" " + name(item))
+	}
+	if len(items) > shown {
+		fmt.Fprintf(b, " (%d more)", len(items)-shown)
+	}
+}
+
+func communityName(id uint64) string { return "#" + strconv.FormatUint(id, 10) }
+
+// nodeName quotes an id that could pass for several, or for an escape.
+func nodeName(id string) string {
+	if id == "" || strings.ContainsAny(id, ` "\`) {
+		return strconv.Quote(id)
+	}
+	return id
+}
