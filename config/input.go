@@ -1,0 +1,175 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+	_ "time/tzdata" // --time-zone must work on Windows and in an empty container.
+
+	"github.com/spf13/pflag"
+)
+
+// Input says how files and unmarked Kafka records become events.
+type Input struct {
+	// Format is "shoal", "jetstream", "github" or "debezium".
+	Format string
+	// Src, Dst, Weight, Time, Op and ID say where each field is: a path in a
+	// message or a column of a table. Empty is the format's own place, and "-"
+	// leaves the field out. ID may list several places, separated by commas.
+	Src, Dst, Weight, Time, Op, ID string
+	// AddValues, RemoveValues and RemoveNodeValues are the values of Op that
+	// stand for each operation.
+	AddValues, RemoveValues, RemoveNodeValues []string
+	// Keep holds conditions, PATH=A,B or PATH!=A,B, that a message or row must
+	// all meet. The others are skipped.
+	Keep []string
+	// Collections is what the jetstream format takes: "follows", "likes",
+	// "reposts" or "replies".
+	Collections []string
+	// Registry is the URL of a schema registry, with its password if it has one.
+	Registry string
+
+	// Columns names the columns of a table that has no header.
+	Columns []string
+	// Delimiter is one character, "tab" or "space". Empty detects it.
+	Delimiter string
+	// Comments is "auto", "on" or "off": whether a line that starts with # or %
+	// is a comment.
+	Comments string
+	// Encoding names the character set of files. Empty detects it.
+	Encoding string
+	// Decimal is "auto", "point" or "comma".
+	Decimal string
+	// TimeFormat settles times that can be read in several ways. It is "auto",
+	// an order of date parts, a unit of Unix time, or "excel".
+	TimeFormat string
+	// TimeZone is the zone of times that state none.
+	TimeZone string
+	// MaxSkew is how far ahead of the wall clock an event may be.
+	MaxSkew time.Duration
+}
+
+// DefaultInput returns the settings that apply when none is given.
+func DefaultInput() Input {
+	return Input{
+		Format:           "shoal",
+		AddValues:        []string{"add"},
+		RemoveValues:     []string{"remove"},
+		RemoveNodeValues: []string{"remove_node"},
+		Collections:      []string{"follows"},
+		Comments:         "auto",
+		Decimal:          "auto",
+		TimeFormat:       "auto",
+		TimeZone:         "UTC",
+		MaxSkew:          time.Hour,
+	}
+}
+
+var (
+	inputFormats = []string{"shoal", "jetstream", "github", "debezium"}
+	collections  = []string{"follows", "likes", "reposts", "replies"}
+	commentModes = []string{"auto", "on", "off"}
+	decimalMarks = []string{"auto", "point", "comma"}
+	timeFormats  = []string{"auto", "dmy", "mdy", "ymd", "s", "ms", "us", "ns", "excel"}
+)
+
+// Flags binds the settings.
+func (in *Input) Flags(fs *pflag.FlagSet) {
+	fs.StringVar(&in.Format, "format", in.Format, "shape of JSON messages: "+strings.Join(inputFormats, ", "))
+	fs.StringVar(&in.Src, "src", in.Src, "path or column of an edge's first end, such as actor.login")
+	fs.StringVar(&in.Dst, "dst", in.Dst, "path or column of an edge's second end")
+	fs.StringVar(&in.Weight, "weight", in.Weight, "path or column of the weight, or - for none")
+	fs.StringVar(&in.Time, "time", in.Time, "path or column of the time, or - for none")
+	fs.StringVar(&in.Op, "op", in.Op, "path or column of the operation, or - for none")
+	fs.StringVar(&in.ID, "id", in.ID, "paths or columns of the edge id, or - for none")
+	fs.StringSliceVar(&in.AddValues, "add-values", in.AddValues, "values of --op that add an edge")
+	fs.StringSliceVar(&in.RemoveValues, "remove-values", in.RemoveValues, "values of --op that remove an edge")
+	fs.StringSliceVar(&in.RemoveNodeValues, "remove-node-values", in.RemoveNodeValues, "values of --op that remove a node")
+	fs.StringArrayVar(&in.Keep, "keep", in.Keep, "keep only messages or rows with PATH=A,B or PATH!=A,B (repeatable)")
+	fs.StringSliceVar(&in.Collections, "collections", in.Collections, "what --format jetstream takes: "+strings.Join(collections, ", "))
+	fs.StringVar(&in.Registry, "schema-registry", in.Registry, "URL of the schema registry for Avro values")
+	fs.StringSliceVar(&in.Columns, "columns", in.Columns, "columns of a table with no header, such as time,src,dst; - skips one")
+	fs.StringVar(&in.Delimiter, "delimiter", in.Delimiter, "what separates columns: one character, tab or space (default: detected)")
+	fs.StringVar(&in.Comments, "comments", in.Comments, "whether # and % start a comment line: "+strings.Join(commentModes, ", "))
+	fs.StringVar(&in.Encoding, "encoding", in.Encoding, "character set of files, such as windows-1251 (default: detected)")
+	fs.StringVar(&in.Decimal, "decimal", in.Decimal, "decimal mark: "+strings.Join(decimalMarks, ", "))
+	fs.StringVar(&in.TimeFormat, "time-format", in.TimeFormat, "how to read ambiguous times: "+strings.Join(timeFormats, ", "))
+	fs.StringVar(&in.TimeZone, "time-zone", in.TimeZone, "zone of times that state none, such as Europe/Paris")
+	fs.Var((*duration)(&in.MaxSkew), "max-skew", "reject events this far ahead of the wall clock")
+}
+
+// Validate reports the first setting that is out of range.
+func (in Input) Validate() error {
+	for _, choice := range []struct {
+		flag           string
+		given, allowed []string
+	}{
+		{"format", []string{in.Format}, inputFormats},
+		{"collections", in.Collections, collections},
+		{"comments", []string{in.Comments}, commentModes},
+		{"decimal", []string{in.Decimal}, decimalMarks},
+		{"time-format", []string{in.TimeFormat}, timeFormats},
+	} {
+		for _, value := range choice.given {
+			if !slices.Contains(choice.allowed, value) {
+				return fmt.Errorf("--%s %q: want one of %s", choice.flag, value, strings.Join(choice.allowed, ", "))
+			}
+		}
+	}
+	if _, err := time.LoadLocation(in.TimeZone); err != nil {
+		return fmt.Errorf("--time-zone %q: want a name such as UTC or Europe/Paris", in.TimeZone)
+	}
+	if in.Registry != "" {
+		// The URL may hold a password, so the message does not repeat it.
+		if u, err := url.Parse(in.Registry); err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
+			return errors.New("--schema-registry: want a URL such as http://localhost:8081")
+		}
+	}
+	if in.MaxSkew < 0 {
+		return errors.New("--max-skew must not be negative")
+	}
+	if err := in.validateMapping(); err != nil {
+		return err
+	}
+	return in.validateTable()
+}
+
+func (in Input) validateMapping() error {
+	switch {
+	case in.Src == "-" || in.Dst == "-":
+		return errors.New("--src and --dst cannot be left out")
+	case in.Src != "" && in.Src == in.Dst:
+		return errors.New("--src and --dst name the same field")
+	case in.Format == "debezium" && (in.Src == "" || in.Dst == ""):
+		return errors.New("--format debezium needs --src and --dst, the columns that hold an edge's ends")
+	case in.Format == "debezium" && in.Op != "":
+		return errors.New("--format debezium knows its operations: leave out --op")
+	case in.Format == "jetstream" && in.Src+in.Dst+in.ID+in.Op+in.Weight != "":
+		return errors.New("--format jetstream knows its fields: choose edges with --collections, or leave out --format to map them yourself")
+	}
+	for _, condition := range in.Keep {
+		if path, _, ok := strings.Cut(condition, "="); !ok || strings.TrimSuffix(path, "!") == "" {
+			return fmt.Errorf("--keep %q: want PATH=A,B or PATH!=A,B", condition)
+		}
+	}
+	values := slices.Concat(in.AddValues, in.RemoveValues, in.RemoveNodeValues)
+	for i, value := range values {
+		if slices.Contains(values[:i], value) {
+			return fmt.Errorf("%q stands twice in --add-values, --remove-values and --remove-node-values", value)
+		}
+	}
+	return nil
+}
+
+func (in Input) validateTable() error {
+	if d := in.Delimiter; d == `"` || len(d) > 1 && !slices.Contains([]string{"tab", `\t`, "space"}, d) {
+		return fmt.Errorf("--delimiter %q: want one ASCII character, tab or space", d)
+	}
+	if len(in.Columns) > 0 && in.Format != "shoal" {
+		return fmt.Errorf("--columns is for tables, and --format %s is JSON", in.Format)
+	}
+	return nil
+}

@@ -1,0 +1,109 @@
+package ingest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/ingest/internal/message"
+	"github.com/shoal/shoal/ingest/internal/registry"
+	"github.com/shoal/shoal/ingest/internal/text"
+)
+
+// MaxMessageSize is the most bytes in a message, or in a line of a file.
+const MaxMessageSize = text.MaxLine
+
+// ErrRegistry means that the schema registry could not be asked. The message is
+// not at fault, and should be decoded again later.
+var ErrRegistry = registry.ErrUnavailable
+
+// Message is a Kafka record, or anything else that holds one JSON object.
+type Message struct {
+	// Key and Value are the record's. A nil Value is a tombstone.
+	Key, Value []byte
+	// Time is given to events that have none. It may be zero.
+	Time time.Time
+	// Marked is set if shoal wrote the message, so that no mapping applies.
+	Marked bool
+}
+
+// Decoder turns messages into events. It is not safe for concurrent use.
+type Decoder struct {
+	own, mapped *message.Reader
+	registry    *registry.Client
+	keyed       bool // The format may need a record's key.
+}
+
+// NewDecoder returns a decoder that reads unmarked messages as the settings say.
+func NewDecoder(in config.Input) (*Decoder, error) {
+	if err := in.Validate(); err != nil {
+		return nil, err
+	}
+	plain := config.DefaultInput()
+	plain.MaxSkew = in.MaxSkew
+	own, errOwn := message.NewReader(plain)
+	mapped, errMapped := message.NewReader(in)
+	schemas, errSchemas := registry.New(in.Registry, MaxMessageSize)
+	if err := errors.Join(errOwn, errMapped, errSchemas); err != nil {
+		return nil, err
+	}
+	return &Decoder{own: own, mapped: mapped, registry: schemas, keyed: in.Format == "debezium"}, nil
+}
+
+// Decode appends the events of a message to dst: none if it is skipped, and two
+// if it moves an edge. They share no memory with the message.
+//
+// Any error but [ErrRegistry] is the reason why the message is rejected, and
+// leaves dst as it was.
+func (d *Decoder) Decode(ctx context.Context, dst []incremental.Event, m Message) ([]incremental.Event, error) {
+	if m.Value == nil {
+		return dst, nil
+	}
+	value, err := d.plain(ctx, m.Value)
+	if err != nil {
+		return dst, err
+	}
+	reader, key := d.mapped, ""
+	if m.Marked {
+		reader = d.own
+	} else if d.keyed {
+		// Most changes can do without their key, so one that cannot be read is no fault.
+		if key, err = d.plain(ctx, m.Key); errors.Is(err, ErrRegistry) {
+			return dst, err
+		}
+	}
+	events, err := reader.Append(dst, value, key)
+	if err != nil {
+		return dst, err
+	}
+	for i := len(dst); i < len(events); i++ {
+		if events[i].Time.IsZero() && !m.Time.IsZero() {
+			if err := reader.Rules.CheckTime(m.Time); err != nil {
+				return dst, fmt.Errorf("the record's %w", err)
+			}
+			events[i].Time = m.Time.UTC()
+		}
+	}
+	return events, nil
+}
+
+// plain returns a key or a value as JSON.
+func (d *Decoder) plain(ctx context.Context, data []byte) (_ string, err error) {
+	if len(data) > MaxMessageSize {
+		return "", fmt.Errorf("a message of %d bytes is larger than the limit of %d MiB", len(data), MaxMessageSize>>20)
+	}
+	if registry.Framed(data) {
+		if data, err = d.registry.JSON(ctx, data); err != nil {
+			return "", err
+		}
+	}
+	return strings.TrimPrefix(string(data), "\ufeff"), nil
+}
+
+// AppendEvent appends an event as one JSON object in shoal's own format, with no
+// line end. Decoding it gives the same event.
+func AppendEvent(dst []byte, e incremental.Event) []byte { return message.AppendEvent(dst, e) }

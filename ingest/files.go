@@ -1,0 +1,171 @@
+package ingest
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/ingest/internal/file"
+)
+
+// FileOptions says how files are read and cut into steps.
+type FileOptions struct {
+	Input config.Input
+	// Step is the length of a step. StepEvents, if above zero, cuts by count
+	// instead. With neither, Next gives one step, which ends with its last event.
+	Step       time.Duration
+	StepEvents int
+	// Stdin is what the path "-" reads. Nil is the process's standard input.
+	Stdin io.Reader
+	// Log hears of rejected rows and of guesses. Nil is the default logger.
+	Log *slog.Logger
+}
+
+// Counts says what became of the input so far.
+type Counts struct {
+	// Events were read. Skipped messages or rows did not pass a filter, and
+	// Rejected ones could not be read.
+	Events, Skipped, Rejected int64
+	// Late events came through a pipe after their step had closed.
+	Late int64
+}
+
+// Files reads events from files, in order of time, and from pipes, as they come.
+// Read it with either Next or Events, from one goroutine.
+type Files struct {
+	set    *file.Set
+	cutter cutter
+
+	// A goroutine reads ahead. A few slices go round between it and the caller.
+	start   sync.Once
+	cancel  context.CancelFunc
+	full    chan []incremental.Event
+	free    chan []incremental.Event
+	current []incremental.Event
+	err     error // Why full was closed.
+}
+
+// readAhead is how many slices of events go round.
+const readAhead = 8
+
+// OpenFiles returns a reader of the given paths, which must be closed.
+func OpenFiles(paths []string, o FileOptions) (*Files, error) {
+	set, err := file.Find(paths, o.Stdin, o.Input)
+	if err != nil {
+		return nil, err
+	}
+	set.Report.Log = cmp.Or(o.Log, slog.Default())
+	f := &Files{set: set}
+	f.cutter = cutter{step: o.Step, count: o.StepEvents, unsorted: set.HasPipe() && o.Step > 0 && o.StepEvents == 0}
+	// Nothing can come of a single step before a pipe ends, so the pipe may as well be sorted.
+	drain := o.Step == 0 && o.StepEvents == 0
+	f.cutter.read = func(ctx context.Context) ([]incremental.Event, error) { return f.receive(ctx, drain) }
+	return f, nil
+}
+
+// Next returns the next step, or a part of it, and io.EOF after the last step.
+// The slice of events is valid until the next call. Their strings stay valid,
+// but each holds a block of the file in memory: clone those that are kept.
+func (f *Files) Next(ctx context.Context) (Batch, error) { return f.cutter.next(ctx) }
+
+// Events is like Next, but takes no notice of steps.
+func (f *Files) Events(ctx context.Context) ([]incremental.Event, error) {
+	return f.receive(ctx, false)
+}
+
+func (f *Files) receive(ctx context.Context, drain bool) ([]incremental.Event, error) {
+	f.start.Do(func() {
+		var reading context.Context
+		reading, f.cancel = context.WithCancel(context.WithoutCancel(ctx))
+		f.full, f.free = make(chan []incremental.Event, readAhead), make(chan []incremental.Event, readAhead)
+		for range readAhead {
+			f.free <- nil
+		}
+		go func() {
+			defer close(f.full)
+			f.err = f.produce(reading, drain)
+		}()
+	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if f.current != nil {
+		f.free <- f.current
+		f.current = nil
+	}
+	select {
+	case f.current = <-f.full:
+		if f.current == nil {
+			return nil, f.err
+		}
+		return f.current, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func (f *Files) produce(ctx context.Context, drain bool) error {
+	defer f.set.Close()
+	stream, err := f.set.Ordered(ctx, drain)
+	for err == nil {
+		select {
+		case events := <-f.free:
+			if events, err = stream(events); err == nil {
+				f.full <- events
+			}
+		case <-ctx.Done():
+			err = ctx.Err()
+		}
+	}
+	return err
+}
+
+// Progress returns how many bytes were read, and how many there are, or zero if
+// that is not known. Any goroutine may call it.
+func (f *Files) Progress() (done, total int64) { return f.set.Progress() }
+
+// Counts returns the counts so far. Any goroutine may call it.
+func (f *Files) Counts() Counts {
+	r := &f.set.Report
+	return Counts{Events: r.Events.Load(), Skipped: r.Skipped.Load(), Rejected: r.Rejected.Load(), Late: f.cutter.late.Load()}
+}
+
+// Err returns an error if any row was rejected.
+func (f *Files) Err() error {
+	switch n := f.Counts().Rejected; n {
+	case 0:
+		return nil
+	case 1:
+		return errors.New("1 row was rejected")
+	default:
+		return fmt.Errorf("%d rows were rejected", n)
+	}
+}
+
+// Close stops the reading, and logs a summary of what was left out or late.
+func (f *Files) Close() error {
+	if f.cancel == nil {
+		return nil
+	}
+	f.cancel()
+	f.cancel = nil
+	for range f.full { // It is closed once the goroutine has cleaned up.
+		continue
+	}
+	report, counts := &f.set.Report, f.Counts()
+	report.Summarize()
+	if counts.Events == 0 && counts.Skipped > 0 {
+		report.Log.Warn("everything was skipped: check --keep and --format", "skipped", counts.Skipped)
+	}
+	if counts.Late > 0 {
+		report.Log.Warn("events came after their step had closed, and went into a later one: read from a file to have them sorted", "late", counts.Late)
+	}
+	return nil
+}

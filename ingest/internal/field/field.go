@@ -1,0 +1,178 @@
+// Package field turns the text of an event's fields into an event. Messages
+// and tables share these rules, so a value means the same wherever it stands.
+package field
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/incremental"
+)
+
+// The fields of an event, as indexes of a Text.
+const (
+	Src = iota
+	Dst
+	Weight
+	Time
+	Op
+	ID
+	Count
+)
+
+// Names holds the name of each field, which is also the name of its flag.
+var Names = [Count]string{"src", "dst", "weight", "time", "op", "id"}
+
+// None, as the place of a field, leaves the field out.
+const None = "-"
+
+// MaxID is the most bytes in a node id or an edge id.
+const MaxID = 4096
+
+// Text is an event as it was written. An absent field is empty.
+type Text [Count]string
+
+// Places returns where the settings put each field. Empty means unstated.
+func Places(in config.Input) Text {
+	return Text{Src: in.Src, Dst: in.Dst, Weight: in.Weight, Time: in.Time, Op: in.Op, ID: in.ID}
+}
+
+// Rules reads fields. It is not safe for concurrent use.
+type Rules struct {
+	// Decimal is the decimal mark, '.' or ',', or zero if it is not known.
+	Decimal byte
+	// TimeFormat is a value of --time-format.
+	TimeFormat string
+
+	words   []word
+	zone    *time.Location
+	maxSkew time.Duration
+	horizon int64 // Unix seconds below which no event can be too far ahead.
+}
+
+// A word is a value of the op field.
+type word struct {
+	text string
+	op   incremental.Op
+}
+
+// NewRules returns the rules for valid settings.
+func NewRules(in config.Input) (*Rules, error) {
+	zone, err := time.LoadLocation(in.TimeZone)
+	if err != nil {
+		return nil, fmt.Errorf("--time-zone: %w", err)
+	}
+	r := &Rules{TimeFormat: in.TimeFormat, zone: zone, maxSkew: in.MaxSkew}
+	r.Decimal = map[string]byte{"point": '.', "comma": ','}[in.Decimal]
+	for op, values := range [][]string{
+		incremental.Add:        in.AddValues,
+		incremental.Remove:     in.RemoveValues,
+		incremental.RemoveNode: in.RemoveNodeValues,
+	} {
+		for _, value := range values {
+			r.words = append(r.words, word{value, incremental.Op(op)})
+		}
+	}
+	return r, nil
+}
+
+// Op reads the op field, in any letter case.
+func (r *Rules) Op(text string) (incremental.Op, error) {
+	if text == "" {
+		return incremental.Add, nil
+	}
+	for _, w := range r.words {
+		if w.text == text {
+			return w.op, nil
+		}
+	}
+	for _, w := range r.words {
+		if strings.EqualFold(w.text, text) {
+			return w.op, nil
+		}
+	}
+	return 0, fmt.Errorf("op %s is unknown: list it in --add-values or --remove-values, or skip it with --keep", Quote(text))
+}
+
+// Append appends the event that t describes, unless there is an error.
+func (r *Rules) Append(dst []incremental.Event, t *Text) ([]incremental.Event, error) {
+	if t[Op] == "" {
+		return r.AppendOp(dst, incremental.Add, t)
+	}
+	op, err := r.Op(t[Op])
+	if err != nil {
+		return dst, err
+	}
+	return r.AppendOp(dst, op, t)
+}
+
+// AppendOp is Append for formats that decide the operation themselves.
+func (r *Rules) AppendOp(dst []incremental.Event, op incremental.Op, t *Text) ([]incremental.Event, error) {
+	e := incremental.Event{Op: op, Src: t[Src], Dst: t[Dst], ID: t[ID]}
+	switch {
+	case op == incremental.Remove && e.ID != "":
+		// The id is enough.
+	case e.Src == "":
+		return dst, Missing(Src)
+	case op == incremental.RemoveNode:
+		e.Dst, e.ID = "", ""
+	case e.Dst == "":
+		return dst, Missing(Dst)
+	}
+	if n := max(len(e.Src), len(e.Dst), len(e.ID)); n > MaxID {
+		return dst, fmt.Errorf("an id of %d bytes is longer than the limit of %d", n, MaxID)
+	}
+	var err error
+	if t[Weight] != "" && op == incremental.Add {
+		if e.Weight, err = r.weight(t[Weight]); err != nil {
+			return dst, err
+		}
+	}
+	if t[Time] != "" {
+		if e.Time, err = r.Time(t[Time]); err != nil {
+			return dst, err
+		}
+		if err = r.CheckTime(e.Time); err != nil {
+			return dst, err
+		}
+	}
+	return append(dst, e), nil
+}
+
+// Missing is the error for an event that lacks the field with this index.
+type Missing int
+
+func (m Missing) Error() string { return Names[m] + " is missing or empty" }
+
+// JoinID makes one edge id of several values, or none if one of them is empty.
+// Different lists give different ids.
+func JoinID(parts []string) string {
+	if slices.Contains(parts, "") {
+		return ""
+	}
+	escaped := make([]string, len(parts))
+	for i, part := range parts {
+		escaped[i] = idEscaper.Replace(part)
+	}
+	return strings.Join(escaped, "/")
+}
+
+var idEscaper = strings.NewReplacer(`\`, `\\`, `/`, `\/`)
+
+// Quote makes a user's value short and safe to print.
+func Quote(text string) string {
+	const most = 60
+	if len(text) <= most {
+		return strconv.Quote(text)
+	}
+	end := most
+	for end > 0 && !utf8.RuneStart(text[end]) {
+		end--
+	}
+	return strconv.Quote(text[:end]) + "..."
+}

@@ -1,0 +1,74 @@
+package file
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"sync/atomic"
+)
+
+// An input is a file or a pipe.
+type input struct {
+	name string
+	// pipe is set if the input can be read only once.
+	pipe bool
+	// size is that of a file when it was found. No pass reads further, so all
+	// passes see the same rows of a file that is still being written.
+	size int64
+	open func() (io.ReadCloser, error)
+}
+
+// find checks that a path can be read, but leaves it closed.
+func find(path string, stdin io.Reader) (input, error) {
+	if path == "-" {
+		return standardInput(stdin), nil
+	}
+	info, err := os.Stat(path)
+	if wrapper, ok := errors.AsType[*fs.PathError](err); ok {
+		return input{}, fmt.Errorf("cannot read %s: %w", path, wrapper.Err)
+	} else if err != nil {
+		return input{}, err
+	}
+	if info.IsDir() {
+		return input{}, fmt.Errorf("%s is a directory: name the files in it", path)
+	}
+	return input{
+		name: path,
+		pipe: !info.Mode().IsRegular(),
+		size: info.Size(),
+		open: func() (io.ReadCloser, error) { return os.Open(path) },
+	}, nil
+}
+
+// standardInput is a file like any other if the shell redirected it from one.
+func standardInput(stdin io.Reader) input {
+	if stdin == nil {
+		stdin = os.Stdin
+	}
+	in := input{name: "stdin", pipe: true, open: func() (io.ReadCloser, error) { return io.NopCloser(stdin), nil }}
+	f, ok := stdin.(*os.File)
+	if !ok {
+		return in
+	}
+	if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
+		if start, err := f.Seek(0, io.SeekCurrent); err == nil {
+			in.pipe, in.size = false, info.Size()-start
+			in.open = func() (io.ReadCloser, error) { return io.NopCloser(io.NewSectionReader(f, start, in.size)), nil }
+		}
+	}
+	return in
+}
+
+// A meter adds the bytes that pass to a total.
+type meter struct {
+	r     io.Reader
+	total *atomic.Int64
+}
+
+func (m meter) Read(p []byte) (int, error) {
+	n, err := m.r.Read(p)
+	m.total.Add(int64(n))
+	return n, err
+}

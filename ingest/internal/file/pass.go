@@ -1,0 +1,125 @@
+package file
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/ingest/internal/text"
+)
+
+// A pass reads one input once, in the order of its lines.
+type pass struct {
+	set    *Set
+	input  input
+	report *Report
+	done   *atomic.Int64 // Counts the bytes that were read.
+	// last is the time for a row that has none: that of the row before.
+	last time.Time
+
+	file  io.Closer
+	lines *text.Lines
+	row   rowFunc
+	begun bool // Some events were returned.
+}
+
+// A rowFunc appends the events of a line that was just taken from lines.
+type rowFunc func(dst []incremental.Event, line string, lines *text.Lines) ([]incremental.Event, error)
+
+func (p *pass) open(ctx context.Context) error {
+	file, err := p.input.open()
+	if err != nil {
+		return err
+	}
+	r := io.Reader(file)
+	if !p.input.pipe {
+		r = meter{io.LimitReader(r, p.input.size), p.done}
+	}
+	p.file, p.lines = file, text.Open(ctx, r, p.input.pipe, p.set.charset)
+	p.row, p.report.Layout, err = recognize(p.lines, p.set.settings, p.note)
+	return err
+}
+
+func (p *pass) note(note string) { p.report.Note(p.input.name, note) }
+
+func (p *pass) close() {
+	if p.file != nil {
+		p.lines.Close()
+		_ = p.file.Close() // Nothing was written.
+		p.file, p.lines, p.row = nil, nil, nil
+	}
+}
+
+// next is an order.Stream, given a context.
+func (p *pass) next(ctx context.Context, events []incremental.Event) (_ []incremental.Event, err error) {
+	if p.file == nil {
+		err = p.open(ctx)
+	}
+	for events = events[:0]; err == nil && len(events) == 0; {
+		if err = p.lines.Fill(); errors.Is(err, text.ErrTooLong) {
+			p.report.Reject(p.input.name, int64(p.lines.Number), err)
+			err = nil
+		}
+		events = p.block(events)
+	}
+	if err != nil {
+		if p.close(); !errors.Is(err, io.EOF) {
+			err = fmt.Errorf("%s: %w", p.input.name, err)
+		}
+		return nil, err
+	}
+	p.fillTimes(events)
+	p.report.Events.Add(int64(len(events)))
+	return events, nil
+}
+
+// block appends the events in the current block of lines.
+func (p *pass) block(events []incremental.Event) []incremental.Event {
+	skipped := int64(0)
+	for line, ok := p.lines.Next(); ok; line, ok = p.lines.Next() {
+		if line == "" {
+			continue
+		}
+		number, before := p.lines.Number, len(events)
+		var err error
+		switch events, err = p.row(events, line, p.lines); {
+		case err == nil && len(events) == before:
+			skipped++
+		case err != nil && !errors.Is(err, errNoRow):
+			p.report.Reject(p.input.name, int64(number), err)
+		}
+	}
+	p.report.Skipped.Add(skipped)
+	return events
+}
+
+// fillTimes gives each event that has no time that of the event before, so that
+// it keeps its place in the file. The first ones take the first time there is.
+func (p *pass) fillTimes(events []incremental.Event) {
+	begun := p.begun
+	if p.begun = true; p.last.IsZero() {
+		first := slices.IndexFunc(events, func(e incremental.Event) bool { return !e.Time.IsZero() })
+		if first < 0 {
+			return
+		}
+		if p.last = events[first].Time; begun {
+			p.note("the first rows have no time and later ones do, so rows are applied as they come, unsorted")
+		}
+	}
+	last, filled := p.last, false
+	for i := range events {
+		if e := &events[i]; e.Time.IsZero() {
+			e.Time, filled = last, true
+		} else {
+			last = e.Time
+		}
+	}
+	if p.last = last; filled {
+		p.note("rows that have no time take that of the row before them, or else the first time in the input")
+	}
+}

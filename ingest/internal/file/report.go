@@ -1,0 +1,92 @@
+package file
+
+import (
+	"cmp"
+	"fmt"
+	"log/slog"
+	"slices"
+	"strings"
+	"sync/atomic"
+)
+
+const (
+	maxListed = 20 // Rejects, and notes, that are told one by one.
+	maxKinds  = 8  // Kinds of reject that are told apart in a summary.
+)
+
+// Reject is a row or a message that could not be read.
+type Reject struct {
+	At     string `json:"at"`
+	Reason string `json:"reason"`
+}
+
+// Kind is the first of several rejects whose reasons differ only in values.
+type Kind struct {
+	Reject
+	Count int64 `json:"count"`
+
+	pattern string
+}
+
+// Report gathers what happened while reading, in bounded memory. The counters
+// may be read at any time, and the rest once the reading has stopped.
+type Report struct {
+	// Log, if set, hears of the first rejects and notes as they happen.
+	Log *slog.Logger
+
+	Events, Skipped, Rejected atomic.Int64
+	// Layout says how the last file was read.
+	Layout string
+	Notes  []string
+	Kinds  []Kind
+}
+
+// Note records a guess that the user should know of, once.
+func (r *Report) Note(name, note string) {
+	if len(r.Notes) == maxListed || slices.Contains(r.Notes, note) {
+		return
+	}
+	if r.Notes = append(r.Notes, note); r.Log != nil {
+		r.Log.Warn(note, "file", name)
+	}
+}
+
+// Reject records a reject at a line of a file or an offset of a partition.
+func (r *Report) Reject(name string, position int64, reason error) {
+	reject := func() Reject { return Reject{fmt.Sprintf("%s:%d", name, position), reason.Error()} }
+	if n := r.Rejected.Add(1); r.Log != nil && n <= maxListed {
+		r.Log.Warn("rejected a row", "at", reject().At, "reason", reason)
+	} else if r.Log != nil && n == maxListed+1 {
+		r.Log.Warn("further rejected rows are only counted")
+	}
+	pattern := withoutValues(reason.Error())
+	if i := slices.IndexFunc(r.Kinds, func(k Kind) bool { return k.pattern == pattern }); i >= 0 {
+		r.Kinds[i].Count++
+	} else if len(r.Kinds) < maxKinds {
+		r.Kinds = append(r.Kinds, Kind{reject(), 1, pattern})
+	}
+}
+
+// withoutValues drops the digits of a reason, and what it has in quotes.
+func withoutValues(reason string) string {
+	if first, last := strings.IndexByte(reason, '"'), strings.LastIndexByte(reason, '"'); first < last {
+		reason = reason[:first] + reason[last+1:]
+	}
+	return strings.Map(func(c rune) rune {
+		if c >= '0' && c <= '9' {
+			return -1
+		}
+		return c
+	}, reason)
+}
+
+// Summarize logs the kinds of reject, if there were too many rejects to list.
+func (r *Report) Summarize() {
+	slices.SortStableFunc(r.Kinds, func(a, b Kind) int { return cmp.Compare(b.Count, a.Count) })
+	if r.Log == nil || r.Rejected.Load() <= maxListed {
+		return
+	}
+	for _, k := range r.Kinds {
+		r.Log.Warn("rejected rows of one kind", "count", k.Count, "first", k.At, "reason", k.Reason)
+	}
+}

@@ -1,0 +1,34 @@
+package message
+
+import (
+	"strconv"
+	"time"
+
+	"github.com/segmentio/encoding/json"
+
+	"github.com/shoal/shoal/incremental"
+)
+
+// OpNames holds the name of each operation in shoal's own format.
+var OpNames = [...]string{incremental.Add: "add", incremental.Remove: "remove", incremental.RemoveNode: "remove_node"}
+
+// AppendEvent appends an event in shoal's own format, without a line end.
+func AppendEvent(dst []byte, e incremental.Event) []byte {
+	dst = append(append(append(dst, `{"op":"`...), OpNames[e.Op]...), '"')
+	dst = appendString(dst, `,"src":`, e.Src)
+	dst = appendString(dst, `,"dst":`, e.Dst)
+	if e.Weight != 0 {
+		dst = strconv.AppendFloat(append(dst, `,"weight":`...), e.Weight, 'g', -1, 64)
+	}
+	if !e.Time.IsZero() {
+		dst = append(e.Time.UTC().AppendFormat(append(dst, `,"time":"`...), time.RFC3339Nano), '"')
+	}
+	return append(appendString(dst, `,"id":`, e.ID), '}')
+}
+
+func appendString(dst []byte, key, value string) []byte {
+	if value == "" {
+		return dst
+	}
+	return json.AppendEscape(append(dst, key...), value, 0)
+}

@@ -1,0 +1,59 @@
+package message
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/ingest/internal/field"
+	"github.com/shoal/shoal/ingest/internal/pick"
+)
+
+// github links people to repositories. Its id names the message, which nothing
+// ever takes back, so it is not kept.
+var github = field.Text{field.Src: "actor.login", field.Dst: "repo.name", field.Time: "created_at"}
+
+// A mapping is a format with one path for each field. shoal's own is one.
+type mapping struct {
+	rules  *field.Rules
+	places field.Text
+	slots  slots
+	timed  bool // The time's place was stated, so a message must have it.
+}
+
+func newMapping(p *pick.Picker, rules *field.Rules, stated, defaults field.Text) *mapping {
+	m := &mapping{rules: rules, timed: stated[field.Time] != "" && stated[field.Time] != field.None}
+	for f := range m.places {
+		m.places[f] = cmp.Or(stated[f], defaults[f])
+		// With --src id, the message's id is a node and not also the edge's id.
+		for other, place := range stated {
+			if stated[f] == "" && other != f && place == defaults[f] {
+				m.places[f] = field.None
+			}
+		}
+	}
+	m.slots = addSlots(p, m.places, asWritten)
+	return m
+}
+
+func (m *mapping) events(dst []incremental.Event, values []pick.Value, _ string) ([]incremental.Event, error) {
+	var t field.Text
+	if err := m.slots.read(&t, values); err != nil {
+		return dst, err
+	}
+	if m.timed && values[m.slots.of[field.Time]].Kind == pick.Absent {
+		return dst, m.absent(field.Time)
+	}
+	dst, err := m.rules.Append(dst, &t)
+	if err != nil {
+		if f, ok := errors.AsType[field.Missing](err); ok && values[m.slots.of[f]].Kind == pick.Absent {
+			err = m.absent(int(f))
+		}
+	}
+	return dst, err
+}
+
+func (m *mapping) absent(f int) error {
+	return fmt.Errorf("no field %s: if it is elsewhere, set --%s or --format", field.Quote(m.places[f]), field.Names[f])
+}

@@ -1,0 +1,59 @@
+package message
+
+import (
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/ingest/internal/field"
+	"github.com/shoal/shoal/ingest/internal/pick"
+)
+
+// signs holds, for each ready format, a place that its messages have.
+var signs = []struct {
+	flags string
+	paths []string
+}{
+	{"--format jetstream", []string{"did", "time_us"}},
+	{"--format github", []string{"actor.login", "repo.name"}},
+	{"--format debezium --src COLUMN --dst COLUMN", []string{"op", "before", "after"}},
+	{"--format debezium --src COLUMN --dst COLUMN", []string{"payload.op", "payload.before", "payload.after"}},
+}
+
+// Suggest returns flags that would read more of a message than the settings do.
+func Suggest(text string, in config.Input) []string {
+	if in.Format != "shoal" {
+		return nil
+	}
+	has := func(paths ...string) bool {
+		var p pick.Picker
+		for _, path := range paths {
+			p.Add(path)
+		}
+		values, err := p.Pick(text)
+		for _, v := range values {
+			if v.Kind == pick.Absent {
+				return false
+			}
+		}
+		return err == nil
+	}
+	var flags []string
+	if in.Src == "" && in.Dst == "" && !has("src", "dst") {
+		for _, sign := range signs {
+			if has(sign.paths...) {
+				return []string{sign.flags}
+			}
+		}
+		for _, pair := range field.EndNames {
+			if flags == nil && has(pair[0], pair[1]) {
+				flags = []string{"--src " + pair[0], "--dst " + pair[1]}
+			}
+		}
+	}
+	if in.Time == "" && !has("time") {
+		for _, name := range field.TimeNames {
+			if has(name) {
+				return append(flags, "--time "+name)
+			}
+		}
+	}
+	return flags
+}

@@ -1,0 +1,181 @@
+package order
+
+import (
+	"bufio"
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/shoal/shoal/incremental"
+)
+
+const (
+	// Budget is the memory that suits a Sorter: about a million events.
+	Budget = 32 << 20
+	// pageSize is how much of each run is in memory during the merge.
+	pageSize = 16 << 10
+	keySize  = 16
+	noTime   = math.MinInt64
+)
+
+// Sorter sorts any number of events. Each time its memory is full, it sorts
+// what it has and writes that run to a temporary file; then it merges the runs.
+type Sorter struct {
+	budget  int
+	records []byte // Events without their times. They hold no pointers for the collector to follow.
+	keys    []key
+	file    *os.File
+	size    int64
+	runs    []Input
+}
+
+type key struct {
+	nanos      int64
+	start, end uint32 // In records. As start grows with each event, it breaks ties.
+}
+
+// NewSorter returns a sorter that holds about budget bytes. It must be closed.
+func NewSorter(budget int) *Sorter { return &Sorter{budget: budget} }
+
+// Add adds events.
+func (s *Sorter) Add(events []incremental.Event) error {
+	for i := range events {
+		e := &events[i]
+		k := key{nanos: noTime, start: uint32(len(s.records))}
+		if !e.Time.IsZero() {
+			k.nanos = e.Time.UnixNano()
+		}
+		s.records = appendRecord(s.records, e)
+		k.end = uint32(len(s.records))
+		if s.keys = append(s.keys, k); len(s.records)+keySize*len(s.keys) < s.budget {
+			continue
+		}
+		if err := s.spill(); err != nil {
+			return fmt.Errorf("cannot sort events in a temporary file (set TMPDIR to a place with room): %w", err)
+		}
+	}
+	return nil
+}
+
+// Sorted returns all that was added.
+func (s *Sorter) Sorted() Stream {
+	return Merge(append(s.runs, Input{Stream: decodePages(s.pages())}))
+}
+
+// Close removes the temporary file.
+func (s *Sorter) Close() {
+	if s.file != nil {
+		_ = s.file.Close()
+		_ = os.Remove(s.file.Name())
+	}
+}
+
+// pages sorts the events in memory, and returns them a page at a time.
+func (s *Sorter) pages() func() ([]byte, error) {
+	slices.SortFunc(s.keys, func(a, b key) int {
+		if a.nanos != b.nanos {
+			return cmp.Compare(a.nanos, b.nanos)
+		}
+		return cmp.Compare(a.start, b.start)
+	})
+	keys := s.keys
+	var page []byte
+	return func() ([]byte, error) {
+		if len(keys) == 0 {
+			return nil, io.EOF
+		}
+		for page = page[:0]; len(keys) > 0 && len(page) < pageSize; keys = keys[1:] {
+			page = binary.LittleEndian.AppendUint64(page, uint64(keys[0].nanos))
+			page = append(page, s.records[keys[0].start:keys[0].end]...)
+		}
+		return page, nil
+	}
+}
+
+// spill writes the events in memory as a run of pages, each after its length.
+func (s *Sorter) spill() (err error) {
+	if s.file == nil {
+		if s.file, err = os.CreateTemp("", "shoal-sort-"); err != nil {
+			return err
+		}
+		// Where an open file can be removed, even a killed process leaves nothing.
+		_ = os.Remove(s.file.Name())
+	}
+	start, w, next := s.size, bufio.NewWriterSize(s.file, 16*pageSize), s.pages()
+	for page, err := next(); err == nil; page, err = next() {
+		// A failed write is reported by Flush.
+		_, _ = w.Write(binary.LittleEndian.AppendUint32(w.AvailableBuffer(), uint32(len(page))))
+		_, _ = w.Write(page)
+		s.size += 4 + int64(len(page))
+	}
+	s.runs = append(s.runs, Input{Stream: decodePages(readPages(io.NewSectionReader(s.file, start, s.size-start)))})
+	s.records, s.keys = s.records[:0], s.keys[:0]
+	return w.Flush()
+}
+
+func readPages(r io.Reader) func() ([]byte, error) {
+	var page []byte
+	return func() ([]byte, error) {
+		var length [4]byte
+		_, err := io.ReadFull(r, length[:])
+		if err == nil {
+			n := int(binary.LittleEndian.Uint32(length[:]))
+			page = slices.Grow(page[:0], n)[:n]
+			_, err = io.ReadFull(r, page)
+		}
+		if err != nil && !errors.Is(err, io.EOF) {
+			err = fmt.Errorf("cannot read sorted events back: %w", err)
+		}
+		return page, err
+	}
+}
+
+// A record is the operation, with this bit set if a weight follows, and then
+// the two ends and the id, each after its length.
+const weighted = 0x80
+
+func appendRecord(dst []byte, e *incremental.Event) []byte {
+	if e.Weight == 0 {
+		dst = append(dst, byte(e.Op))
+	} else {
+		dst = binary.LittleEndian.AppendUint64(append(dst, byte(e.Op)|weighted), math.Float64bits(e.Weight))
+	}
+	for _, text := range [...]string{e.Src, e.Dst, e.ID} {
+		dst = append(binary.AppendUvarint(dst, uint64(len(text))), text...)
+	}
+	return dst
+}
+
+func decodePages(next func() ([]byte, error)) Stream {
+	return func(events []incremental.Event) ([]incremental.Event, error) {
+		page, err := next()
+		if err != nil {
+			return nil, err
+		}
+		events = events[:0]
+		for all, i := string(page), 0; i < len(page); {
+			var e incremental.Event
+			if nanos := int64(binary.LittleEndian.Uint64(page[i:])); nanos != noTime {
+				e.Time = time.Unix(0, nanos).UTC()
+			}
+			op := page[i+8]
+			if e.Op, i = incremental.Op(op&^weighted), i+9; op&weighted != 0 {
+				e.Weight = math.Float64frombits(binary.LittleEndian.Uint64(page[i:]))
+				i += 8
+			}
+			for _, text := range [...]*string{&e.Src, &e.Dst, &e.ID} {
+				length, n := binary.Uvarint(page[i:])
+				i += n + int(length)
+				*text = all[i-int(length) : i]
+			}
+			events = append(events, e)
+		}
+		return events, nil
+	}
+}

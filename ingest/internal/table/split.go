@@ -1,0 +1,116 @@
+package table
+
+import (
+	"errors"
+	"strings"
+	"unicode/utf8"
+)
+
+// blanks, as a delimiter, stands for any run of spaces and tabs.
+const blanks = ' '
+
+var (
+	errOpenQuote  = errors.New("a quote is never closed: write a quote inside a cell as \"\", and quote the whole cell")
+	errAfterQuote = errors.New("text follows a closing quote: write a quote inside a cell as \"\", and quote the whole cell")
+)
+
+// The classes of bytes.
+const (
+	ordinary = iota
+	separator
+	unusual // A quote or not ASCII: the line takes the slow way.
+)
+
+// A splitter splits rows into cells.
+type splitter struct {
+	delimiter byte
+	class     [256]uint8
+}
+
+func newSplitter(delimiter byte) *splitter {
+	s := &splitter{delimiter: delimiter}
+	for c := utf8.RuneSelf; c < len(s.class); c++ {
+		s.class[c] = unusual
+	}
+	s.class['"'], s.class[delimiter] = unusual, separator
+	if delimiter == blanks {
+		s.class['\t'] = separator
+	}
+	return s
+}
+
+// plain splits a line of ASCII that has no quotes, or reports that it is not one.
+func (s *splitter) plain(cells []string, line string) ([]string, bool) {
+	for start, i := 0, 0; ; i++ {
+		for i < len(line) && s.class[line[i]] == ordinary {
+			i++
+		}
+		if i < len(line) && s.class[line[i]] == unusual {
+			return cells, false
+		}
+		switch cell := line[start:i]; {
+		case cell != "" && (cell[0] <= ' ' || cell[len(cell)-1] <= ' '):
+			cells = append(cells, strings.TrimSpace(cell))
+		case cell != "" || s.delimiter != blanks:
+			cells = append(cells, cell)
+		}
+		if i >= len(line) {
+			return cells, true
+		}
+		if start = i + 1; len(cells) > maxCells {
+			return cells, true
+		}
+	}
+}
+
+// split splits the row at the start of text, which ends at the first line end
+// outside quotes, and returns its length. Space around a cell is dropped, but
+// not space inside quotes.
+func (s *splitter) split(cells []string, text string) ([]string, int, error) {
+	for i := 0; len(cells) <= maxCells; i++ {
+		i = s.padding(text, i)
+		start, quoted := i, i < len(text) && text[i] == '"'
+		if quoted {
+			if i = closingQuote(text, i+1); i < 0 {
+				return cells, 0, errOpenQuote
+			}
+			cells = append(cells, strings.ReplaceAll(text[start+1:i], `""`, `"`))
+			start = i + 1
+		}
+		for i = start; i < len(text) && text[i] != '\n' && s.class[text[i]] != separator; {
+			i++
+		}
+		switch cell := strings.TrimSpace(text[start:i]); {
+		case quoted && cell != "":
+			return cells, 0, errAfterQuote
+		case !quoted && (cell != "" || s.delimiter != blanks):
+			cells = append(cells, cell)
+		}
+		if i == len(text) || text[i] == '\n' {
+			return cells, i, nil
+		}
+	}
+	return cells, 0, nil
+}
+
+// padding returns the index after the spaces at i.
+func (s *splitter) padding(text string, i int) int {
+	for i < len(text) && (text[i] == ' ' || text[i] == '\t' && s.delimiter != '\t') {
+		i++
+	}
+	return i
+}
+
+// closingQuote returns the index of the first quote from i that is not doubled.
+func closingQuote(text string, i int) int {
+	for {
+		n := strings.IndexByte(text[i:], '"')
+		if n < 0 {
+			return -1
+		}
+		if i += n; !strings.HasPrefix(text[i:], `""`) {
+			return i
+		}
+		i += 2
+	}
+}

@@ -1,0 +1,163 @@
+// Package text turns the bytes of a file or a pipe into blocks of whole lines,
+// whatever their compression, character set and line ends.
+package text
+
+import (
+	"bufio"
+	"compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+const (
+	// Data is refused as a compression bomb once it has grown past bombSize and
+	// to more than bombRatio times the bytes that it came from.
+	bombSize  = 256 << 20
+	bombRatio = 500
+	// maxWindow is the most memory that a zstd file may ask for. It is the limit
+	// of the zstd program too.
+	maxWindow = 128 << 20
+)
+
+// Encoding returns the character set with this name, or nil for none or UTF-8.
+func Encoding(name string) (encoding.Encoding, error) {
+	if name == "" {
+		return nil, nil
+	}
+	// Python and iconv spell some names in ways that the web's list lacks.
+	spelled := strings.NewReplacer("latin-", "latin", "cp932", "shift_jis", "cp936", "gbk", "cp949", "euc-kr", "cp950", "big5")
+	e, err := htmlindex.Get(spelled.Replace(strings.ToLower(name)))
+	if err != nil {
+		return nil, fmt.Errorf("--encoding %q: want a name such as utf-8, windows-1252 or shift_jis", name)
+	}
+	if e == unicode.UTF8 {
+		return nil, nil
+	}
+	return e, nil
+}
+
+// starts reports whether the next bytes are magic. It asks for no more of them
+// than it takes to tell, since a pipe may have no more yet.
+func starts(r *bufio.Reader, magic string) bool {
+	for i := range len(magic) {
+		if head, _ := r.Peek(i + 1); len(head) <= i || magic[i] != '?' && magic[i] != head[i] {
+			return false
+		}
+	}
+	return true
+}
+
+// decompress returns the data in r, and a function that frees the decompressor.
+func decompress(r *bufio.Reader, taken *counter) (*bufio.Reader, func(), error) {
+	var (
+		data io.Reader
+		free = func() {}
+	)
+	switch {
+	case starts(r, "\x1f\x8b"):
+		z, err := gzip.NewReader(r)
+		if err != nil {
+			return nil, nil, damaged(err)
+		}
+		data = z
+	case starts(r, "\x28\xb5\x2f\xfd") || starts(r, "\x50\x2a\x4d\x18"):
+		z, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow), zstd.WithDecoderMaxMemory(maxWindow))
+		if err != nil {
+			return nil, nil, damaged(err)
+		}
+		data, free = z, z.Close
+	case starts(r, "BZh?1AY&SY"):
+		data = bzip2.NewReader(r)
+	default:
+		return r, free, nil
+	}
+	return bufio.NewReaderSize(&guard{r: data, taken: taken}, 16), free, nil
+}
+
+func damaged(err error) error {
+	if errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) {
+		return fmt.Errorf("it needs more than the limit of %d MiB to decompress: pipe it through zstd -d --long=31", maxWindow>>20)
+	}
+	return fmt.Errorf("the compressed data is damaged or cut short: %w", err)
+}
+
+// A counter counts the bytes that pass.
+type counter struct {
+	r io.Reader
+	n int64
+}
+
+func (c *counter) Read(p []byte) (int, error) {
+	n, err := c.r.Read(p)
+	c.n += int64(n)
+	return n, err
+}
+
+// A guard stops a compression bomb. Its errors last, so a peek cannot lose one.
+type guard struct {
+	r     io.Reader
+	taken *counter
+	given int64
+	err   error
+}
+
+func (g *guard) Read(p []byte) (n int, err error) {
+	if g.err != nil {
+		return 0, g.err
+	}
+	n, g.err = g.r.Read(p)
+	if g.err != nil && !errors.Is(g.err, io.EOF) {
+		g.err = damaged(g.err)
+	}
+	if g.given += int64(n); g.given > bombSize && g.given/bombRatio > g.taken.n {
+		g.err = fmt.Errorf("it expands past the limit of %d times its size, like a compression bomb: if it is sound, decompress it first", bombRatio)
+	}
+	return n, g.err
+}
+
+// others are files that people may take for tables or events.
+var others = []struct{ magic, advice string }{
+	{"PK\x03\x04", "it is a zip archive or a workbook: unpack it, or save the sheet as CSV"},
+	{"\xd0\xcf\x11\xe0", "it is a workbook: save the sheet as CSV"},
+	{"PAR1\x15", "it is a Parquet file: export it as CSV"},
+	{"Obj\x01", "it is an Avro container file: export it as JSON Lines"},
+	{"\xfd7zXZ", "it is compressed with xz: pipe it through xzcat"},
+	{"\x1f\x8b", "it is compressed twice: decompress it once"},
+	{"<?xml", "it is XML: export the edges as CSV"},
+}
+
+// decode returns the text in r as UTF-8. A byte-order mark outranks the stated
+// character set, and is left for the reader of lines to drop.
+func decode(r *bufio.Reader, stated encoding.Encoding) (io.Reader, error) {
+	for _, other := range others {
+		if starts(r, other.magic) {
+			return nil, errors.New(other.advice)
+		}
+	}
+	switch {
+	case starts(r, byteOrderMark):
+		stated = nil
+	case starts(r, "\xff\xfe\x00\x00"):
+		stated = utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case starts(r, "\x00\x00\xfe\xff"):
+		stated = utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case starts(r, "\x00\x00"):
+	case starts(r, "\xff\xfe") || starts(r, "?\x00?\x00"):
+		stated = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case starts(r, "\xfe\xff") || starts(r, "\x00?\x00"):
+		stated = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	if stated == nil {
+		return r, nil
+	}
+	return stated.NewDecoder().Reader(r), nil
+}
