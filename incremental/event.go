@@ -1,6 +1,11 @@
 package incremental
 
-import "time"
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+)
 
 // Op is what an event does to the graph.
 type Op uint8
@@ -27,4 +32,27 @@ type Event struct {
 	// ID optionally names an add, so that a later event can take it back or
 	// replace it.
 	ID string
+}
+
+func (e *Event) check() error {
+	switch {
+	case e.Op > RemoveNode:
+		return fmt.Errorf("unknown operation %d", e.Op)
+	case e.Op == Remove && e.ID != "":
+		return nil
+	case e.Src == "":
+		return errors.New("src is missing")
+	case e.Dst == "" && e.Op != RemoveNode:
+		return errors.New("dst is missing")
+	case e.Op == Add && !(e.Weight >= 0 && e.Weight <= math.MaxFloat64):
+		return fmt.Errorf("weight %v is not a finite number above zero", e.Weight)
+	}
+	return nil
+}
+
+func (e *Event) weight() float64 {
+	if e.Weight == 0 {
+		return 1
+	}
+	return e.Weight
 }

@@ -1,6 +1,7 @@
 package cover
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/RoaringBitmap/roaring/v2"
@@ -127,4 +128,10 @@ func (c *Cover) diffGroups() {
 		}
 		r.size += len(g.Joined) - len(g.Left)
 	}
+}
+
+// Has reports whether the groups of n changed.
+func (d *Diff) Has(n graph.Node) bool {
+	_, found := slices.BinarySearchFunc(d.Nodes, n, func(d NodeDiff, n graph.Node) int { return cmp.Compare(d.Node, n) })
+	return found
 }

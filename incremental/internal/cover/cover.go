@@ -90,3 +90,6 @@ func (c *Cover) Size(group Group) int {
 	}
 	return c.records[group].size
 }
+
+// LastHome returns the home that n had at the last Commit.
+func (c *Cover) LastHome(n graph.Node) Group { return c.lastHome[n] }

@@ -179,3 +179,19 @@ func (p *Partition) recount() {
 		}
 	}
 }
+
+// Adopt places the nodes of p, none of which has a home, as another partition of
+// the same graph does. Groups are numbered in order of their lowest node.
+func (p *Partition) Adopt(other *Partition) {
+	renamed := make([]Group, other.Span())
+	for n, c := range other.home {
+		if c == None {
+			continue
+		}
+		if renamed[c] == None {
+			renamed[c] = p.NewGroup()
+			p.groups[renamed[c]].Inner = other.groups[c].Inner
+		}
+		p.Move(graph.Node(n), renamed[c], 0, 0)
+	}
+}

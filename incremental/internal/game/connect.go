@@ -1,0 +1,121 @@
+package game
+
+import (
+	"slices"
+
+	"github.com/shoal/shoal/incremental/internal/cover"
+	"github.com/shoal/shoal/incremental/internal/dense"
+	"github.com/shoal/shoal/incremental/internal/graph"
+)
+
+// searcher finds the parts of a group that have come apart. Each worker has its own.
+//
+// A group can only break where it lost an edge or a resident, so every part holds
+// one of the loose ends that such a loss left. A search starts from each, searches
+// unite where they meet, and all stop once a single one is still going. In a sound
+// group that takes a few steps, however large the group is.
+type searcher struct {
+	reached  []graph.Node // also the queue
+	hubs     []graph.Node // put off, in the hope that the others meet first
+	searches []search
+	going    int
+}
+
+type search struct {
+	parent  uint32 // in a union-find forest
+	waiting int    // for a root: its nodes whose edges are still to be followed
+}
+
+// pieces returns the parts that must leave a group, each sorted. The largest stays.
+// owners is zeroed scratch by node, shared by searchers of different groups.
+func (s *searcher) pieces(game *Game, ends []dense.Keyed[graph.Node], owners []uint32) [][]graph.Node {
+	c := cover.Group(ends[0].Key)
+	s.reached, s.hubs = dense.Reuse(s.reached), s.hubs[:0]
+	s.searches, s.going = append(dense.Reuse(s.searches), search{}), len(ends)
+	for _, end := range ends {
+		owners[end.Value] = uint32(len(s.searches))
+		s.searches = append(s.searches, search{owners[end.Value], 1})
+		s.reached = append(s.reached, end.Value)
+	}
+	next := s.run(game, c, owners, 0, 1)
+	pieces, found := s.finished(owners)
+	if size := int(game.p.Sums(c).Size); found > 0 && 2*found >= size {
+		// Which search is left going depends on the order of edges. That must not
+		// decide which part stays, unless it is the largest anyway.
+		s.run(game, c, owners, next, 0)
+		pieces, _ = s.finished(owners)
+		slices.SortFunc(pieces, largestFirst)
+		pieces = pieces[1:]
+	}
+	for _, n := range s.reached {
+		owners[n] = 0
+	}
+	slices.SortFunc(pieces, largestFirst)
+	return pieces
+}
+
+// run goes on from reached[next] until no more than limit searches are going.
+func (s *searcher) run(game *Game, c cover.Group, owners []uint32, next, limit int) int {
+	for s.going > limit {
+		var n graph.Node
+		if next == len(s.reached) {
+			n, s.hubs = s.hubs[0], s.hubs[1:]
+		} else if n, next = s.reached[next], next+1; len(game.g.Edges(n)) > hubEdges {
+			s.hubs = append(s.hubs, n)
+			continue
+		}
+		root := s.root(owners[n])
+		for _, e := range game.g.Edges(n) {
+			if game.p.Home(e.To) != c {
+				continue
+			}
+			if owners[e.To] == 0 {
+				owners[e.To] = root
+				s.reached = append(s.reached, e.To)
+				s.searches[root].waiting++
+			} else if other := s.root(owners[e.To]); other != root {
+				s.searches[other].parent = root
+				s.searches[root].waiting += s.searches[other].waiting
+				if s.going--; s.going == limit {
+					s.hubs = append(s.hubs, n) // not done with
+					return next
+				}
+			}
+		}
+		if s.searches[root].waiting--; s.searches[root].waiting == 0 {
+			s.going--
+		}
+	}
+	return next
+}
+
+func (s *searcher) root(i uint32) uint32 {
+	for s.searches[i].parent != i {
+		s.searches[i].parent = s.searches[s.searches[i].parent].parent
+		i = s.searches[i].parent
+	}
+	return i
+}
+
+// finished returns the parts that were searched to their end, and their total size.
+func (s *searcher) finished(owners []uint32) (pieces [][]graph.Node, total int) {
+	var places map[uint32]int
+	for _, n := range s.reached {
+		root := s.root(owners[n])
+		if s.searches[root].waiting > 0 {
+			continue
+		}
+		if places == nil {
+			places = map[uint32]int{}
+		}
+		if _, ok := places[root]; !ok {
+			places[root], pieces = len(pieces), append(pieces, nil)
+		}
+		pieces[places[root]] = append(pieces[places[root]], n)
+		total++
+	}
+	for _, piece := range pieces {
+		slices.Sort(piece)
+	}
+	return pieces, total
+}

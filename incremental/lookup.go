@@ -1,0 +1,88 @@
+package incremental
+
+import (
+	"iter"
+	"maps"
+	"slices"
+
+	"github.com/shoal/shoal/incremental/internal/graph"
+)
+
+// Lookups see the last whole step. Staged events do not show.
+
+// Communities yields the id and the size of every community, in order of id.
+func (t *Tracker) Communities() iter.Seq2[uint64, int] {
+	return func(yield func(uint64, int) bool) {
+		t.cover.Refresh()
+		groups := t.lineage.Groups()
+		for _, id := range slices.Sorted(maps.Keys(groups)) {
+			if !yield(id, t.cover.Size(groups[id])) {
+				return
+			}
+		}
+	}
+}
+
+// Members yields the members of a community in no promised order, or none if no
+// live community has the id.
+func (t *Tracker) Members(id uint64) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		t.cover.Refresh()
+		if group, ok := t.lineage.Groups()[id]; ok {
+			t.cover.Members(group).Iterate(func(n graph.Node) bool { return yield(t.graph.Name(n)) })
+		}
+	}
+}
+
+// Node returns a node's home, which is 0 if its group is too small to report, and
+// all of its communities in order of id. ok is false if the node has no edge.
+func (t *Tracker) Node(name string) (home uint64, communities []uint64, ok bool) {
+	n, ok := t.graph.Lookup(name)
+	if !ok {
+		return 0, nil, false
+	}
+	t.cover.Refresh()
+	if home = t.lineage.ID(t.cover.Home(n)); home != 0 {
+		communities = append(communities, home)
+	}
+	for _, group := range t.cover.GuestOf(n) {
+		if id := t.lineage.ID(group); id != 0 {
+			communities = append(communities, id)
+		}
+	}
+	slices.Sort(communities)
+	return home, communities, true
+}
+
+// Neighbors yields each neighbour of a node once, in no promised order, with the
+// weight of the edges between the two in both directions.
+func (t *Tracker) Neighbors(name string) iter.Seq2[string, float64] {
+	return func(yield func(string, float64) bool) {
+		g := t.graph
+		n, ok := g.Lookup(name)
+		if !ok {
+			return
+		}
+		for _, e := range g.Edges(n) {
+			weight := g.Weight(e)
+			if g.Directed {
+				both := g.Between(n, e.To)
+				if both > weight && e.Incoming() {
+					continue // its opposite stands for the two
+				}
+				weight = both
+			}
+			if !yield(g.Name(e.To), g.UserWeight(weight)) {
+				return
+			}
+		}
+	}
+}
+
+// Degree is the total weight of a node's edges.
+func (t *Tracker) Degree(name string) float64 {
+	if n, ok := t.graph.Lookup(name); ok {
+		return t.graph.UserWeight(t.graph.Degree(n))
+	}
+	return 0
+}

@@ -1,0 +1,151 @@
+package incremental
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/incremental/internal/cover"
+	"github.com/shoal/shoal/incremental/internal/graph"
+	"github.com/shoal/shoal/incremental/internal/lineage"
+	"github.com/shoal/shoal/incremental/internal/method"
+)
+
+// Tracker follows the communities of one graph. It is not safe for concurrent use.
+type Tracker struct {
+	settings config.Tracking
+	graph    *graph.Graph
+	cover    *cover.Cover
+	method   method.Method
+	lineage  *lineage.Lineage
+	progress func(done, total int)
+
+	number uint64
+	end    time.Time
+	staged int  // events of the open step
+	played bool // the last step ran the method
+}
+
+var repeats = map[string]graph.Repeats{"latest": graph.Latest, "sum": graph.Sum, "log": graph.Log}
+
+// New returns the tracker of an empty graph. It refuses settings that are invalid
+// or that the chosen method cannot honour.
+func New(settings config.Tracking) (*Tracker, error) {
+	if err := settings.Validate(); err != nil {
+		return nil, err
+	}
+	t := &Tracker{settings: settings}
+	t.graph = graph.New(graph.Options{
+		Directed: settings.Directed,
+		Repeats:  repeats[settings.Repeats],
+		Expiring: settings.Window > 0,
+	})
+	t.cover = cover.New(t.graph)
+	t.lineage = lineage.New(t.graph, t.cover, settings.MinSize, remember(settings))
+	var err error
+	t.method, err = newMethod(method.Env{Settings: settings, Graph: t.graph, Cover: t.cover, Progress: t.report})
+	if err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+func remember(s config.Tracking) time.Duration {
+	switch {
+	case s.Remember >= 0:
+		return s.Remember
+	case s.Window > 0:
+		return 7 * min(s.Window, math.MaxInt64/7)
+	}
+	return 7 * 24 * time.Hour
+}
+
+// OnProgress asks for reports on how far a long step has come. They are made on
+// the goroutine that called Step.
+func (t *Tracker) OnProgress(report func(done, total int)) { t.progress = report }
+
+func (t *Tracker) report(done, total int) {
+	if t.progress != nil {
+		t.progress(done, total)
+	}
+}
+
+// Add stages events of the open step, in the order in which they apply. If one of
+// them is invalid, none is staged.
+func (t *Tracker) Add(events ...Event) error {
+	for i := range events {
+		if err := events[i].check(); err != nil {
+			return fmt.Errorf("event %d of %d: %w", i+1, len(events), err)
+		}
+	}
+	for i := range events {
+		switch e := &events[i]; {
+		case e.Op == Add:
+			t.graph.Add(e.Src, e.Dst, e.weight(), t.eventTime(e), e.ID)
+		case e.Op == RemoveNode:
+			t.graph.RemoveNode(e.Src)
+		case e.ID != "":
+			t.graph.RemoveByID(e.ID)
+		default:
+			t.graph.Remove(e.Src, e.Dst)
+		}
+	}
+	t.staged += len(events)
+	return nil
+}
+
+// never is the time of an add that has none, and so cannot expire.
+const never = math.MaxInt64
+
+func (t *Tracker) eventTime(e *Event) int64 {
+	if t.settings.Window == 0 || e.Time.IsZero() {
+		return never
+	}
+	return unixNano(e.Time)
+}
+
+// unixNano takes times beyond the years 1678 to 2262 as the nearest that fits.
+func unixNano(t time.Time) int64 { return int64(t.Sub(time.Unix(0, 0))) }
+
+// Step closes the open step, whose end is zero for input that has no times. It
+// applies the staged events, expires the adds from before the end minus the window,
+// brings the communities up to date, and returns what changed.
+func (t *Tracker) Step(end time.Time) Step {
+	cutoff, at := int64(math.MinInt64), int64(0)
+	if !end.IsZero() {
+		end = end.UTC()
+		cutoff, at = unixNano(end.Add(-t.settings.Window)), unixNano(end)
+	}
+	t.number, t.end = t.number+1, end
+
+	t.cover.Refresh()
+	delta := t.graph.Apply(cutoff)
+	t.cover.Follow(delta)
+	if t.played = !delta.Empty(); t.played {
+		t.method.Step(t.number, delta)
+	}
+	changes := t.lineage.Step(t.cover.Commit(), at)
+
+	events := t.staged
+	t.staged = 0
+	return Step{
+		Number: t.number, Time: end, Changes: t.named(changes),
+		Events: events, SelfLoops: delta.SelfLoops, Absent: delta.Absent, Expired: delta.Expired,
+		Nodes: t.graph.NodeCount(), Edges: t.graph.EdgeCount(), Communities: t.lineage.Count(),
+		Entropy: t.cover.Entropy(), Modularity: t.cover.Modularity(),
+	}
+}
+
+// Last returns the number and the end of the last step, or zeros before the first.
+func (t *Tracker) Last() (number uint64, end time.Time) { return t.number, t.end }
+
+// NextExpiry returns the earliest end at which a step would expire an add, if any
+// add can expire.
+func (t *Tracker) NextExpiry() (time.Time, bool) {
+	at, ok := t.graph.Oldest()
+	if !ok || at == never {
+		return time.Time{}, false
+	}
+	return time.Unix(0, at+1).Add(t.settings.Window).UTC(), true
+}
