@@ -1,0 +1,147 @@
+// Package metrics names and serves shoal's Prometheus metrics.
+package metrics
+
+import (
+	"net/http"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/shoal/shoal/incremental"
+)
+
+// Registry holds the metrics of one process.
+type Registry struct{ registry *prometheus.Registry }
+
+// New returns a registry with the metrics of the Go runtime and the process.
+func New() Registry {
+	r := prometheus.NewRegistry()
+	r.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	return Registry{r}
+}
+
+// Handler serves the metrics.
+func (r Registry) Handler() http.Handler {
+	return promhttp.HandlerFor(r.registry, promhttp.HandlerOpts{})
+}
+
+// Readings are the figures that other parts keep for themselves.
+type Readings struct {
+	Rejected, Skipped, Late, Lag int64
+	// Published, First, Last, Checkpoint and Indexed are numbers of steps.
+	Published, First, Last, Checkpoint, Indexed uint64
+	StoreBytes                                  int64
+	Syncs                                       uint64
+	SyncTime                                    time.Duration
+}
+
+// Graph holds the metrics of one graph.
+type Graph struct {
+	applied, selfLoops, absent, expired, slow prometheus.Counter
+	changes                                   map[incremental.Kind]prometheus.Counter
+	duration                                  prometheus.Histogram
+
+	step, eventTime, nodes, edges, communities, modularity, entropy prometheus.Gauge
+}
+
+const eventsName, eventsHelp = "shoal_events_total", "Events by what became of them."
+
+// Graph adds the metrics of a graph. It calls read once in each scrape.
+func (r Registry) Graph(name string, read func() Readings) *Graph {
+	registerer := prometheus.WrapRegistererWith(prometheus.Labels{"graph": name}, r.registry)
+	registerer.MustRegister(readings(read))
+	with := promauto.With(registerer)
+	counter := func(name, help string, labels prometheus.Labels) prometheus.Counter {
+		return with.NewCounter(prometheus.CounterOpts{Name: name, Help: help, ConstLabels: labels})
+	}
+	gauge := func(name, help string) prometheus.Gauge {
+		return with.NewGauge(prometheus.GaugeOpts{Name: name, Help: help})
+	}
+	g := &Graph{
+		applied:   counter(eventsName, eventsHelp, outcome("applied")),
+		selfLoops: counter(eventsName, eventsHelp, outcome("self_loop")),
+		absent:    counter(eventsName, eventsHelp, outcome("absent")),
+		expired:   counter("shoal_expired_adds_total", "Adds that left the window.", nil),
+		slow:      counter("shoal_slow_steps_total", "Steps that took longer to compute than the event time they cover.", nil),
+		changes:   map[incremental.Kind]prometheus.Counter{},
+		duration: with.NewHistogram(prometheus.HistogramOpts{
+			Name: "shoal_step_duration_seconds", Help: "Time that the tracker took for a step.",
+			Buckets: prometheus.ExponentialBuckets(100e-6, 2, 21),
+		}),
+		step:        gauge("shoal_step", "Number of the last step."),
+		eventTime:   gauge("shoal_event_time_seconds", "Unix time at which the last step ended."),
+		nodes:       gauge("shoal_nodes", "Nodes in the graph."),
+		edges:       gauge("shoal_edges", "Edges in the graph."),
+		communities: gauge("shoal_communities", "Communities that are large enough to report."),
+		modularity:  gauge("shoal_modularity", "Modularity of the home groups."),
+		entropy:     gauge("shoal_entropy_bits", "Structural entropy of the home groups."),
+	}
+	// Every kind is there from the start, so that rate() sees its first change.
+	for _, kind := range []incremental.Kind{
+		incremental.Birth, incremental.Return, incremental.Grow, incremental.Shrink,
+		incremental.Shift, incremental.Split, incremental.Merge, incremental.Death,
+	} {
+		g.changes[kind] = counter("shoal_changes_total", "Changes to communities by kind.", prometheus.Labels{"kind": string(kind)})
+	}
+	return g
+}
+
+func outcome(name string) prometheus.Labels { return prometheus.Labels{"outcome": name} }
+
+// Observe counts a step that has just been made.
+func (g *Graph) Observe(step incremental.Step, took time.Duration, slow bool) {
+	g.applied.Add(float64(max(step.Events-step.SelfLoops-step.Absent, 0)))
+	g.selfLoops.Add(float64(step.SelfLoops))
+	g.absent.Add(float64(step.Absent))
+	g.expired.Add(float64(step.Expired))
+	for i := range step.Changes {
+		g.changes[step.Changes[i].Kind].Inc()
+	}
+	g.duration.Observe(took.Seconds())
+	if slow {
+		g.slow.Inc()
+	}
+	g.Show(step)
+}
+
+// Show sets the gauges from a step, and counts nothing.
+func (g *Graph) Show(step incremental.Step) {
+	g.step.Set(float64(step.Number))
+	if !step.Time.IsZero() {
+		g.eventTime.Set(float64(step.Time.UnixMilli()) / 1e3)
+	}
+	g.nodes.Set(float64(step.Nodes))
+	g.edges.Set(float64(step.Edges))
+	g.communities.Set(float64(step.Communities))
+	g.modularity.Set(step.Modularity)
+	g.entropy.Set(step.Entropy)
+}
+
+type readings func() Readings
+
+func (read readings) Describe(out chan<- *prometheus.Desc) { prometheus.DescribeByCollect(read, out) }
+
+func (read readings) Collect(out chan<- prometheus.Metric) {
+	counter := func(name, help string, labels prometheus.Labels, value float64) {
+		out <- prometheus.MustNewConstMetric(prometheus.NewDesc(name, help, nil, labels), prometheus.CounterValue, value)
+	}
+	gauge := func(name, help string, value float64) {
+		out <- prometheus.MustNewConstMetric(prometheus.NewDesc(name, help, nil, nil), prometheus.GaugeValue, value)
+	}
+	r := read()
+	counter(eventsName, eventsHelp, outcome("rejected"), float64(r.Rejected))
+	counter(eventsName, eventsHelp, outcome("skipped"), float64(r.Skipped))
+	counter("shoal_late_events_total", "Events that came after their step had closed.", nil, float64(r.Late))
+	gauge("shoal_kafka_lag_records", "Records in the topic that are not yet in a step.", float64(r.Lag))
+	gauge("shoal_publish_backlog_steps", "Steps that are stored and not yet acknowledged by NATS.", float64(r.Last-min(r.Published, r.Last)))
+	gauge("shoal_store_bytes", "Size of the store's files.", float64(r.StoreBytes))
+	gauge("shoal_store_first_step", "First step that is retained.", float64(r.First))
+	gauge("shoal_store_last_step", "Last step that is durable.", float64(r.Last))
+	gauge("shoal_store_checkpoint_step", "Step from which recovery would start.", float64(r.Checkpoint))
+	gauge("shoal_store_indexed_step", "Last step in the index of history.", float64(r.Indexed))
+	counter("shoal_store_syncs_total", "Durable writes to the journal.", nil, float64(r.Syncs))
+	counter("shoal_store_sync_seconds_total", "Time spent in durable writes to the journal.", nil, r.SyncTime.Seconds())
+}
