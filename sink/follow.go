@@ -1,0 +1,93 @@
+package sink
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"iter"
+	"log/slog"
+
+	"github.com/nats-io/nats.go"
+	"github.com/segmentio/encoding/json"
+)
+
+// Follow keeps a Copy of a graph's communities, and yields it after each move.
+//
+// It starts from a snapshot that it asks the service for, or from step 1 of the
+// stream if no service is running. It takes a new snapshot if it falls behind
+// what the stream keeps, or if the graph is reset, and then the step can jump.
+// It ends with the error of ctx, or with one that no retry can cure.
+func Follow(ctx context.Context, nc *nats.Conn, graph string, log *slog.Logger) iter.Seq2[*Copy, error] {
+	return func(yield func(*Copy, error) bool) {
+		f := follower{nc: nc, graph: graph, log: cmp.Or(log, slog.Default()), moved: func(c *Copy) bool { return yield(c, nil) }}
+		if err := persist(ctx, nc, f.log, "the copy of the communities", func() error { return f.follow(ctx) }); err != nil {
+			yield(nil, err)
+		}
+	}
+}
+
+type follower struct {
+	nc    *nats.Conn
+	graph string
+	log   *slog.Logger
+	moved func(*Copy) bool
+	copy  Copy
+}
+
+// follow returns nil once the caller has had enough.
+func (f *follower) follow(ctx context.Context) error {
+	var description string
+	switch snapshot, store, err := f.snapshot(ctx); {
+	case err == nil:
+		description = describe(store)
+		// An empty graph that was empty before is no news.
+		news := snapshot.step > 0 || f.copy.Step() > 0
+		if f.copy.replace(snapshot); news && !f.moved(&f.copy) {
+			return nil
+		}
+	case !errors.Is(err, nats.ErrNoResponders) || f.copy.Step() > 0:
+		return err
+	}
+
+	var lines []Line
+	var mismatch error
+	o := SubscribeOptions{Graph: f.graph, FromStep: f.copy.Step() + 1, Log: f.log}
+	err := subscribe(ctx, f.nc, o, description, func(line Line) bool {
+		if lines = append(lines, line); line.Kind != KindStep {
+			return true
+		}
+		mismatch, lines = f.copy.apply(lines), nil
+		return mismatch == nil && f.moved(&f.copy)
+	})
+	switch {
+	case mismatch != nil:
+		return permanent{mismatch}
+	case errors.Is(err, ErrExpired), errors.Is(err, ErrOtherHistory):
+		// These end a subscription, but a snapshot cures them.
+		return errors.New(err.Error() + "; a snapshot from the service is needed")
+	}
+	return err
+}
+
+// snapshot fetches all communities of the last stored step, page by page.
+func (f *follower) snapshot(ctx context.Context) (snapshot *Copy, store string, err error) {
+	snapshot = &Copy{}
+	for at := (&cursor{}); at != nil; {
+		body, err := json.Marshal(at)
+		if err != nil {
+			return nil, "", err
+		}
+		p, err := request[page](ctx, f.nc, f.graph, "communities", body)
+		if err != nil {
+			return nil, "", err
+		}
+		if store = cmp.Or(store, p.Store); store != p.Store {
+			return nil, "", errors.New("the graph was reset during a snapshot")
+		}
+		for _, community := range p.Communities {
+			snapshot.add(community.ID, community.Members)
+		}
+		snapshot.step, at = p.Step, p.Next
+	}
+	return snapshot, store, nil
+}

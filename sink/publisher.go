@@ -1,0 +1,193 @@
+package sink
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// Store is where a Publisher takes its lines from. It is the truth, and the
+// stream is a copy of it.
+type Store interface {
+	// ID differs between any two stores, and so between any two sets of settings.
+	ID() string
+	// Range returns the steps held. An empty store has first above last.
+	Range() (first, last uint64)
+	// Wait returns when a step is durable.
+	Wait(ctx context.Context, step uint64) error
+	// Lines returns a step as AppendStep wrote it.
+	Lines(step uint64) ([]byte, error)
+}
+
+var (
+	// ErrOtherHistory says that a graph's stream was written from another store.
+	ErrOtherHistory = errors.New("the NATS stream holds another history")
+	// ErrFenced says that another Publisher has written to the stream since this one.
+	ErrFenced = errors.New("another shoal is publishing this graph")
+)
+
+// Publisher keeps the JetStream stream of a graph equal to its store: every
+// line once, in order. It remembers nothing across restarts, and goes on from
+// whatever the stream's last message is.
+type Publisher struct {
+	js    jetstream.JetStream
+	graph string
+	store Store
+	log   *slog.Logger
+	// writer tells this Publisher's messages from those of any other.
+	writer string
+
+	published atomic.Uint64
+	// confirmed is the last message that the server acknowledged, if any.
+	confirmed atomic.Pointer[message]
+}
+
+// NewPublisher makes the graph's stream, or checks that it belongs to the store.
+func NewPublisher(ctx context.Context, nc *nats.Conn, graph string, store Store, log *slog.Logger) (*Publisher, error) {
+	js, err := newJetStream(nc, graph)
+	if err != nil {
+		return nil, err
+	}
+	p := &Publisher{js: js, graph: graph, store: store, log: cmp.Or(log, slog.Default()), writer: rand.Text()[:8]}
+	if _, _, err := p.locate(ctx); lacksJetStream(err) {
+		return nil, errNoJetStream
+	} else if err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// Published returns the last step that the stream is known to hold in full. It
+// goes down if the stream loses messages.
+func (p *Publisher) Published() uint64 { return p.published.Load() }
+
+// Run publishes each step once it is stored, and removes from the stream the
+// steps that the store has dropped. It outlasts any outage. It returns nil when
+// ctx ends, and otherwise only an error that needs an operator.
+func (p *Publisher) Run(ctx context.Context) error {
+	attempts := 0
+	err := persist(ctx, p.js.Conn(), p.log, "publishing", func() error {
+		// A failed publish may have been stored all the same, so always read back.
+		stream, next, err := p.locate(ctx)
+		if err != nil {
+			return err
+		}
+		attempts++
+		return p.publish(ctx, stream, next, fmt.Sprintf("%s.%d", p.writer, attempts))
+	})
+	if ctx.Err() != nil {
+		return nil
+	}
+	return err
+}
+
+// locate opens the stream and returns the place of the first line that it lacks.
+func (p *Publisher) locate(ctx context.Context) (jetstream.Stream, place, error) {
+	stream, err := p.openStream(ctx)
+	if err != nil {
+		return nil, place{}, err
+	}
+	last, err := lastMessage(ctx, stream)
+	if err != nil {
+		return nil, place{}, err
+	}
+	info, mine := stream.CachedInfo(), p.confirmed.Load()
+	switch {
+	case mine == nil:
+		// Messages of a killed predecessor can still arrive, and are no reason to stop.
+	case last.sequence > mine.sequence && !strings.HasPrefix(last.writer, p.writer):
+		return nil, place{}, permanentf("%w: it has written step %d to %s; stop one of the two", ErrFenced, last.step, info.Config.Name)
+	case agedOut(info) && info.State.LastSeq == mine.sequence:
+		return stream, mine.next(mine.endsStep), nil
+	}
+
+	first, _ := p.store.Range()
+	next := place{step: first}
+	if last.step >= first {
+		if err := p.compare(last); err != nil {
+			return nil, place{}, err
+		}
+		next = last.next(last.endsStep)
+	}
+	if before := p.published.Swap(next.step - 1); before >= next.step {
+		p.log.Warn("the NATS stream has lost messages; refilling it", "stream", info.Config.Name, "from_step", next.step)
+	}
+	return stream, next, nil
+}
+
+// agedOut reports whether a stream is empty through a limit that its operator
+// set. Refilling it would repeat the same lines for ever.
+func agedOut(info *jetstream.StreamInfo) bool { return info.State.Msgs == 0 && info.Config.MaxAge > 0 }
+
+// openStream leaves the settings of an existing stream to its operator, who may
+// also make it beforehand, to give it replicas for example.
+func (p *Publisher) openStream(ctx context.Context) (jetstream.Stream, error) {
+	name, description := streamName(p.graph), describe(p.store.ID())
+	stream, err := p.js.Stream(ctx, name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		stream, err = p.js.CreateStream(ctx, jetstream.StreamConfig{
+			Name:        name,
+			Description: description,
+			Subjects:    []string{subjectPrefix(p.graph) + ">"},
+			// Message ids never repeat, so remembering them only costs the server memory.
+			Duplicates: time.Second,
+		})
+	}
+	if err != nil {
+		return nil, fmt.Errorf("opening the NATS stream %s: %w", name, err)
+	}
+
+	switch info := stream.CachedInfo(); {
+	case info.Config.Retention != jetstream.LimitsPolicy:
+		return nil, permanentf("the NATS stream %s drops messages once they are read: make it with the retention policy \"limits\"", name)
+	case info.Config.Description == description:
+		return stream, nil
+	case info.State.LastSeq == 0 && !strings.HasPrefix(info.Config.Description, describe("")):
+		info.Config.Description = description
+		return p.js.UpdateStream(ctx, info.Config)
+	}
+	return nil, p.refuse("was written from another store or with other settings")
+}
+
+// compare checks that the store has the stream's last line, which a store that
+// was put back from a backup, or copied, may not.
+func (p *Publisher) compare(last message) error {
+	if _, stored := p.store.Range(); last.step > stored {
+		return p.refuse(fmt.Sprintf("has step %d, but the store ends at step %d", last.step, stored))
+	}
+	lines, err := p.lines(last.step)
+	if err != nil {
+		return err
+	}
+	if last.line >= len(lines) || !bytes.Equal(lines[last.line], last.data) {
+		return p.refuse(fmt.Sprintf("differs from the store at step %d", last.step))
+	}
+	return nil
+}
+
+func (p *Publisher) refuse(reason string) error {
+	return permanentf("%w: %s %s; use its own --data, choose another --graph, or start afresh with \"shoal reset\"",
+		ErrOtherHistory, streamName(p.graph), reason)
+}
+
+// lines returns the lines of a step, without line ends.
+func (p *Publisher) lines(step uint64) ([][]byte, error) {
+	text, err := p.store.Lines(step)
+	if err == nil {
+		return bytes.Split(bytes.TrimSuffix(text, []byte("\n")), []byte("\n")), nil
+	}
+	if first, _ := p.store.Range(); step < first {
+		return nil, fmt.Errorf("step %d has just left the store", step)
+	}
+	return nil, permanent{err}
+}

@@ -1,0 +1,258 @@
+package sink
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/shoal/shoal/incremental"
+)
+
+// ErrExpired says that lines which a subscriber still needs have left the stream.
+var ErrExpired = errors.New("no longer in the NATS stream")
+
+// SubscribeOptions choose the lines that Subscribe yields.
+type SubscribeOptions struct {
+	// Graph is "default" if empty.
+	Graph string
+	// FromStep is the first step. Zero means the first that is not yet published
+	// in full. To resume, give the step after the last step line handled.
+	FromStep uint64
+	// UntilStep, if above zero, is the last step.
+	UntilStep uint64
+	// SkipExpired goes on from the earliest whole step, with a warning, where
+	// the subscription would otherwise end with ErrExpired.
+	SkipExpired bool
+
+	// A change must match each of these lists that is not empty: by its kind, by
+	// its community, and by a node that it adds or removes. If any list is given,
+	// step lines come only if Kinds has KindStep.
+	Kinds       []incremental.Kind
+	Communities []uint64
+	Nodes       []string
+
+	// Log is slog.Default() if nil.
+	Log *slog.Logger
+}
+
+var kinds = []incremental.Kind{
+	incremental.Birth, incremental.Return, incremental.Grow, incremental.Shrink,
+	incremental.Shift, incremental.Split, incremental.Merge, incremental.Death, KindStep,
+}
+
+// Validate reports the first option that could never match.
+func (o SubscribeOptions) Validate() error {
+	for _, kind := range o.Kinds {
+		if !slices.Contains(kinds, kind) {
+			return fmt.Errorf("--kind %q: want some of %s", kind, kinds)
+		}
+	}
+	if o.UntilStep != 0 && o.UntilStep < o.FromStep {
+		return errors.New("--until-step must not be below --from-step")
+	}
+	return checkGraph(o.graph())
+}
+
+func (o SubscribeOptions) graph() string { return cmp.Or(o.Graph, "default") }
+
+func (o SubscribeOptions) matches(line *Line) bool {
+	if line.Kind == KindStep {
+		return len(o.Kinds)+len(o.Communities)+len(o.Nodes) == 0 || slices.Contains(o.Kinds, KindStep)
+	}
+	moved := func(node string) bool {
+		return slices.Contains(line.Added, node) || slices.Contains(line.Removed, node)
+	}
+	return (len(o.Kinds) == 0 || slices.Contains(o.Kinds, line.Kind)) &&
+		(len(o.Communities) == 0 || slices.Contains(o.Communities, line.Community)) &&
+		(len(o.Nodes) == 0 || slices.ContainsFunc(o.Nodes, moved))
+}
+
+// Subscribe yields the lines of a graph in order, each once. It waits for a
+// graph that has published nothing, and it resumes after an outage and after
+// the stream was wiped and refilled.
+//
+// It ends after UntilStep, or with one error: that of ctx, ErrExpired,
+// ErrOtherHistory if the graph was reset, or another that no retry can cure.
+func Subscribe(ctx context.Context, nc *nats.Conn, o SubscribeOptions) iter.Seq2[Line, error] {
+	return func(yield func(Line, error) bool) {
+		if err := subscribe(ctx, nc, o, "", func(line Line) bool { return yield(line, nil) }); err != nil {
+			yield(Line{}, err)
+		}
+	}
+}
+
+// subscribe returns nil once yield has returned false. If description is set,
+// the stream must have it.
+func subscribe(ctx context.Context, nc *nats.Conn, o SubscribeOptions, description string, yield func(Line) bool) error {
+	if err := o.Validate(); err != nil {
+		return err
+	}
+	js, err := newJetStream(nc, o.graph())
+	if err != nil {
+		return err
+	}
+	o.Log = cmp.Or(o.Log, slog.Default())
+	s := subscription{SubscribeOptions: o, js: js, description: description, next: place{step: o.FromStep}, yield: yield}
+	return persist(ctx, nc, o.Log, "the subscription", func() error {
+		stream, err := s.open(ctx)
+		if err != nil {
+			return err
+		}
+		return s.read(ctx, stream)
+	})
+}
+
+type subscription struct {
+	SubscribeOptions
+	js    jetstream.JetStream
+	yield func(Line) bool
+	// description is the stream's, once known. It names the store.
+	description string
+	// next is the place of the line that is due. Step 0 stands for undecided.
+	next place
+	// reached is set once JetStream has answered.
+	reached bool
+}
+
+// open waits until the stream has a message, and settles where to start.
+func (s *subscription) open(ctx context.Context) (jetstream.Stream, error) {
+	for waited, pause := false, minPause; ; waited, pause = true, min(2*pause, maxPause/4) {
+		stream, err := s.js.Stream(ctx, streamName(s.graph()))
+		switch {
+		case lacksJetStream(err) && !s.reached:
+			return nil, permanent{errNoJetStream}
+		case err != nil && !errors.Is(err, jetstream.ErrStreamNotFound):
+			return nil, err
+		}
+		s.reached = true
+		if err == nil && stream.CachedInfo().State.Msgs > 0 {
+			return stream, s.settle(ctx, stream)
+		}
+		if !waited {
+			s.Log.Info("waiting for the graph to publish", "graph", s.graph())
+		}
+		if s.next.step == 0 {
+			// Whatever comes first is new, even if its step is not 1.
+			s.next.line = anyStep
+		}
+		if err := sleep(ctx, pause); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// anyStep as the line of an undecided place means the stream's first whole step.
+const anyStep = -1
+
+func (s *subscription) settle(ctx context.Context, stream jetstream.Stream) error {
+	description := stream.CachedInfo().Config.Description
+	if s.description = cmp.Or(s.description, description); s.description != description {
+		return permanentf("%w: the graph %s was reset; subscribe again to follow the new one", ErrOtherHistory, s.graph())
+	}
+	if s.next != (place{}) {
+		return nil
+	}
+	last, err := lastMessage(ctx, stream)
+	if err == nil {
+		s.next = place{step: last.next(last.endsStep).step}
+	}
+	return err
+}
+
+func (s *subscription) finished() bool { return s.UntilStep != 0 && s.next.step > s.UntilStep }
+
+// read yields lines until the subscription is over or must be opened again.
+func (s *subscription) read(ctx context.Context, stream jetstream.Stream) error {
+	if s.finished() {
+		return nil
+	}
+	start, err := findPlace(ctx, stream, s.next)
+	if err != nil {
+		return err
+	}
+	consumer, err := stream.OrderedConsumer(ctx, jetstream.OrderedConsumerConfig{
+		DeliverPolicy:     jetstream.DeliverByStartSequencePolicy,
+		OptStartSeq:       start,
+		InactiveThreshold: time.Minute,
+		// The client's further attempts would ignore ctx.
+		MaxResetAttempts: 1,
+	})
+	if err != nil {
+		return err
+	}
+	messages, err := consumer.Messages(jetstream.PullMaxBytes(8 << 20))
+	if err != nil {
+		return err
+	}
+	defer messages.Stop()
+
+	created := stream.CachedInfo().Created
+	for first := true; !s.finished(); {
+		wait, cancel := context.WithTimeout(ctx, checkEvery)
+		msg, err := messages.Next(jetstream.NextContext(wait))
+		cancel()
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		// The consumer resumes by sequence number, which a refilled stream may have
+		// given to another line, or may take long to reach.
+		if errors.Is(err, context.DeadlineExceeded) {
+			if info, err := stream.Info(ctx); err != nil || !info.Created.Equal(created) {
+				return cmp.Or(err, errors.New("the stream was made anew"))
+			}
+			continue
+		} else if err != nil {
+			return err
+		}
+		meta, err := msg.Metadata()
+		if err != nil {
+			return err
+		}
+		if meta.Sequence.Consumer == 1 && !first {
+			return errors.New("the consumer was made anew")
+		}
+		m, err := parseMessage(meta.Sequence.Stream, msg.Subject(), msg.Headers(), msg.Data())
+		if err != nil {
+			s.Log.Warn("passing over a message", "error", err)
+		} else if more, err := s.take(m); err != nil || !more {
+			return err
+		}
+		first = false
+	}
+	return nil
+}
+
+// take yields a message if it is the one that is due.
+func (s *subscription) take(m message) (more bool, err error) {
+	if s.next.before(m.place) {
+		whole := place{step: m.step}
+		if m.line > 0 {
+			whole.step++
+		}
+		switch {
+		case s.next.step == 0:
+		case s.SkipExpired:
+			s.Log.Warn("skipping steps that are no longer in the NATS stream", "first", s.next.step, "last", whole.step-1)
+		default:
+			return false, permanentf("step %d is %w, which goes on with step %d", s.next.step, ErrExpired, whole.step)
+		}
+		s.next = whole
+	}
+	if m.place != s.next || s.finished() {
+		return true, nil
+	}
+	line, err := ParseLine(m.data)
+	if err != nil {
+		return false, permanent{err}
+	}
+	s.next = m.next(m.endsStep)
+	return !s.matches(&line) || s.yield(line), nil
+}
