@@ -67,6 +67,8 @@ key in the YAML file named by --config. Flags win, then the environment.`,
 	root.SetErr(a.err)
 	root.AddCommand(
 		newWatchCommand(a),
+		newReplayCommand(a),
+		newDetectCommand(a),
 		newVersionCommand(a),
 	)
 	return root

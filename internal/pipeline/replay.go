@@ -1,0 +1,169 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"sync/atomic"
+	"time"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/ingest"
+	"github.com/shoal/shoal/internal/terminal"
+)
+
+// ReplayOptions are the settings and the ends of a replay.
+type ReplayOptions struct {
+	Tracking config.Tracking
+	Input    config.Input
+	// Initial, if set, names a file that is the first step.
+	Initial string
+	// OneStep takes all events as one step, whatever their times.
+	OneStep bool
+
+	// Format appends the output of one step.
+	Format func(dst []byte, step incremental.Step) []byte
+	// Observe, if set, is called after each step, and may read the tracker.
+	Observe func(*incremental.Tracker, incremental.Step)
+
+	// Stdin is what the path "-" reads.
+	Stdin io.Reader
+	// Progress gets a progress bar if it is a terminal.
+	Progress io.Writer
+	Log      *slog.Logger
+}
+
+// Replay tracks the events of some files and writes every step to out. Reading,
+// tracking and printing each have a goroutine. Rejected rows do not stop it, but
+// make it return an error at the end.
+func Replay(ctx context.Context, paths []string, out io.Writer, o ReplayOptions) error {
+	tracker, err := incremental.New(o.Tracking)
+	if err != nil {
+		return err
+	}
+	source := ingest.FileOptions{Input: o.Input, Stdin: o.Stdin, Log: o.Log}
+	if !o.OneStep {
+		source.Step, source.StepEvents = o.Tracking.Step, o.Tracking.StepEvents
+	}
+	files, err := ingest.OpenFiles(paths, source)
+	if err != nil {
+		return err
+	}
+	defer files.Close()
+
+	stopBar := watchReplay(o.Progress, files, tracker)
+	defer stopBar()
+	if terminal.Is(out) {
+		out = clearingWriter{out, stopBar}
+	}
+	steps := newHandoff[[]incremental.Step](namesAhead)
+	printed := make(chan error, 1)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	go func() {
+		err := printSteps(steps, out, o.Format)
+		// With nowhere to print, there is no point in waiting for input.
+		steps.close(err)
+		cancel()
+		printed <- err
+	}()
+
+	s := stepper{tracker: tracker, tracking: o.Tracking, emit: func(step incremental.Step, _ []byte, _ time.Duration) error {
+		if o.Observe != nil {
+			o.Observe(tracker, step)
+		}
+		return steps.put(printWeight(step), func(queue *[]incremental.Step) { *queue = append(*queue, step) })
+	}}
+	if o.Initial != "" {
+		err = s.initial(ctx, o.Initial, source)
+	}
+	if err == nil {
+		err = readAhead(ctx, files, func(b ingest.Batch) error { return s.apply(ctx, b) })
+	}
+	steps.close(io.EOF)
+	return cmp.Or(<-printed, err, files.Err())
+}
+
+const (
+	// namesAhead is how far tracking may run ahead of printing, by printWeight.
+	namesAhead = 256 << 10
+	// After less than smallWrite bytes the printer rests, so that quick steps
+	// share one wake-up and one system call. It never holds finished text back.
+	smallWrite = 32 << 10
+	rest       = time.Millisecond
+)
+
+// printWeight is roughly the memory of a step, in units of one node id.
+func printWeight(step incremental.Step) int {
+	const perLine = 8
+	weight := perLine
+	for i := range step.Changes {
+		weight += perLine + len(step.Changes[i].Added) + len(step.Changes[i].Removed)
+	}
+	return weight
+}
+
+// printSteps writes whole steps only, so an interrupted replay leaves valid output.
+func printSteps(queue *handoff[[]incremental.Step], out io.Writer, format func([]byte, incremental.Step) []byte) error {
+	var steps []incremental.Step
+	var text []byte
+	for {
+		var err error
+		if steps, err = queue.swap(steps[:0]); errors.Is(err, io.EOF) {
+			return nil
+		}
+		text = text[:0]
+		for _, step := range steps {
+			text = format(text, step)
+		}
+		clear(steps)
+		if _, err := out.Write(text); err != nil {
+			return fmt.Errorf("writing the results: %w", err)
+		}
+		if len(text) < smallWrite {
+			time.Sleep(rest)
+		}
+	}
+}
+
+// watchReplay shows how much of the files is read or, during a long step, how
+// far that step is.
+func watchReplay(w io.Writer, files *ingest.Files, tracker *incremental.Tracker) (stop func()) {
+	type stepProgress struct {
+		number      uint64
+		done, total int
+	}
+	if !terminal.Is(w) {
+		return func() {}
+	}
+	var latest atomic.Pointer[stepProgress]
+	tracker.OnProgress(func(done, total int) {
+		number, _ := tracker.Last()
+		latest.Store(&stepProgress{number, done, total})
+	})
+	var before *stepProgress
+	return terminal.WatchStages(w, func() (string, int64, int64) {
+		now := latest.Load()
+		long := now != nil && before != nil && now.number == before.number && now.done < now.total
+		if before = now; long {
+			return "finding communities", int64(now.done), int64(now.total)
+		}
+		done, total := files.Progress()
+		return "reading", done, total
+	})
+}
+
+// clearingWriter takes the progress bar off a terminal before results go there.
+type clearingWriter struct {
+	io.Writer
+	stopBar func()
+}
+
+func (w clearingWriter) Write(p []byte) (int, error) {
+	w.stopBar()
+	return w.Writer.Write(p)
+}
