@@ -1,0 +1,73 @@
+// Package trial is what the quality benchmarks share: it loads data sets, runs
+// the tracker on them as a subscriber would see it, and prints figures beside
+// their targets.
+package trial
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/ingest"
+	"github.com/shoal/shoal/internal/dataset"
+	"github.com/shoal/shoal/internal/score"
+)
+
+// errNoData makes a case count as skipped rather than failed.
+var errNoData = errors.New("SHOAL_DATA is not set")
+
+// Path finds a data set such as "static/dblp.edges", gzipped or not.
+func Path(name string) (string, error) {
+	if dataset.Dir == "" {
+		return "", errNoData
+	}
+	path := filepath.Join(dataset.Dir, filepath.FromSlash(name))
+	for _, candidate := range []string{path, path + ".gz"} {
+		if _, err := os.Stat(candidate); err == nil {
+			return candidate, nil
+		}
+	}
+	return "", fmt.Errorf("%s is missing: SHOAL_DATA must be the directory of the data sets", path)
+}
+
+// Events reads a graph or a stream, in order of time.
+func Events(name string) ([]incremental.Event, error) {
+	path, err := Path(name)
+	if err != nil {
+		return nil, err
+	}
+	files, err := ingest.OpenFiles([]string{path}, ingest.FileOptions{Input: config.DefaultInput()})
+	if err != nil {
+		return nil, err
+	}
+	defer files.Close()
+	var all []incremental.Event
+	for {
+		events, err := files.Events(context.Background())
+		if errors.Is(err, io.EOF) {
+			return all, files.Err()
+		} else if err != nil {
+			return nil, err
+		}
+		all = append(all, events...)
+	}
+}
+
+// Truth reads the true groups of a data set.
+func Truth(name string) ([][]string, error) {
+	path, err := Path(name)
+	if err != nil {
+		return nil, err
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return score.ReadGroups(file)
+}
