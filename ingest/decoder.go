@@ -11,7 +11,7 @@ import (
 	"github.com/shoal/shoal/incremental"
 	"github.com/shoal/shoal/ingest/internal/message"
 	"github.com/shoal/shoal/ingest/internal/registry"
-	"github.com/shoal/shoal/ingest/internal/text"
+	"github.com/shoal/shoal/internal/text"
 )
 
 // MaxMessageSize is the most bytes in a message, or in a line of a file.

@@ -138,8 +138,10 @@ func (f *Files) Counts() Counts {
 }
 
 // Err returns an error if any row was rejected.
-func (f *Files) Err() error {
-	switch n := f.Counts().Rejected; n {
+func (f *Files) Err() error { return rejected(f.Counts().Rejected) }
+
+func rejected(n int64) error {
+	switch n {
 	case 0:
 		return nil
 	case 1:

@@ -10,7 +10,8 @@ import (
 	"time"
 
 	"github.com/shoal/shoal/incremental"
-	"github.com/shoal/shoal/ingest/internal/text"
+	"github.com/shoal/shoal/ingest/internal/table"
+	"github.com/shoal/shoal/internal/text"
 )
 
 // A pass reads one input once, in the order of its lines.
@@ -25,6 +26,7 @@ type pass struct {
 	file  io.Closer
 	lines *text.Lines
 	row   rowFunc
+	rows  int64
 	begun bool // Some events were returned.
 }
 
@@ -64,8 +66,11 @@ func (p *pass) next(ctx context.Context, events []incremental.Event) (_ []increm
 		if err = p.lines.Fill(); errors.Is(err, text.ErrTooLong) {
 			p.report.Reject(p.input.name, int64(p.lines.Number), err)
 			err = nil
+		} else if err == nil && p.enough() {
+			err = ErrEnough
+		} else {
+			events = p.block(events)
 		}
-		events = p.block(events)
 	}
 	if err != nil {
 		if p.close(); !errors.Is(err, io.EOF) {
@@ -78,10 +83,16 @@ func (p *pass) next(ctx context.Context, events []incremental.Event) (_ []increm
 	return events, nil
 }
 
+func (p *pass) enough() bool { return p.rows == p.set.limit && p.rows > 0 }
+
 // block appends the events in the current block of lines.
 func (p *pass) block(events []incremental.Event) []incremental.Event {
 	skipped := int64(0)
-	for line, ok := p.lines.Next(); ok; line, ok = p.lines.Next() {
+	for !p.enough() {
+		line, ok := p.lines.Next()
+		if !ok {
+			break
+		}
 		if line == "" {
 			continue
 		}
@@ -90,9 +101,13 @@ func (p *pass) block(events []incremental.Event) []incremental.Event {
 		switch events, err = p.row(events, line, p.lines); {
 		case err == nil && len(events) == before:
 			skipped++
-		case err != nil && !errors.Is(err, errNoRow):
+		case err == nil:
+		case errors.Is(err, table.ErrNoRow):
+			continue
+		default:
 			p.report.Reject(p.input.name, int64(number), err)
 		}
+		p.rows++
 	}
 	p.report.Skipped.Add(skipped)
 	return events

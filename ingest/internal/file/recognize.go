@@ -3,17 +3,14 @@ package file
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"strings"
 
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
 	"github.com/shoal/shoal/ingest/internal/message"
 	"github.com/shoal/shoal/ingest/internal/table"
-	"github.com/shoal/shoal/ingest/internal/text"
+	"github.com/shoal/shoal/internal/text"
 )
-
-var errNoRow = table.ErrNoRow
 
 // recognize tells JSON Lines from a table by content, as a pipe has no name.
 func recognize(lines *text.Lines, in config.Input, note func(string)) (row rowFunc, layout string, err error) {
@@ -53,12 +50,10 @@ func jsonLines(first string, in config.Input, note func(string)) (rowFunc, strin
 	if err != nil {
 		return nil, "", err
 	}
-	if flags := message.Suggest(first, in); flags != nil {
-		note(fmt.Sprintf("the first message has fields that are not read: try %s", strings.Join(flags, " ")))
-	}
+	note(message.Suggest(first, in))
 	return func(dst []incremental.Event, line string, _ *text.Lines) ([]incremental.Event, error) {
 		if line[0] != '{' && in.Comments != "off" && !table.Started(line) {
-			return dst, errNoRow
+			return dst, table.ErrNoRow
 		}
 		return r.Append(dst, line, "")
 	}, "JSON Lines in the " + in.Format + " format", nil

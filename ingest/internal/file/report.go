@@ -41,9 +41,9 @@ type Report struct {
 	Kinds  []Kind
 }
 
-// Note records a guess that the user should know of, once.
+// Note records a guess that the user should know of, once. It may be empty.
 func (r *Report) Note(name, note string) {
-	if len(r.Notes) == maxListed || slices.Contains(r.Notes, note) {
+	if note == "" || len(r.Notes) == maxListed || slices.Contains(r.Notes, note) {
 		return
 	}
 	if r.Notes = append(r.Notes, note); r.Log != nil {

@@ -6,6 +6,7 @@
 package file
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -18,20 +19,20 @@ import (
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
 	"github.com/shoal/shoal/ingest/internal/order"
-	"github.com/shoal/shoal/ingest/internal/text"
+	"github.com/shoal/shoal/internal/text"
 )
 
 // Set is files and pipes to read.
 type Set struct {
 	// Report says what happened to their rows.
 	Report Report
-	// SortBudget is the memory for sorting, in bytes.
-	SortBudget int
 
 	settings config.Input
 	charset  encoding.Encoding
 	inputs   []input
+	limit    int64
 	done     atomic.Int64
+	surveyed atomic.Int64
 	cleanups []func()
 }
 
@@ -44,7 +45,7 @@ func Find(paths []string, stdin io.Reader, settings config.Input) (*Set, error) 
 	if err != nil {
 		return nil, err
 	}
-	s := &Set{settings: settings, charset: charset, SortBudget: order.Budget}
+	s := &Set{settings: settings, charset: charset}
 	for i, path := range paths {
 		if path == "-" && slices.Contains(paths[:i], path) {
 			return nil, errors.New("standard input can be read only once: name - once")
@@ -66,15 +67,17 @@ func (s *Set) Close() {
 	s.cleanups = nil
 }
 
-// Progress returns the bytes read and to read. The total is zero with a pipe.
+// Progress returns the bytes read and to read in the current pass. The total is
+// zero with a pipe.
 func (s *Set) Progress() (done, total int64) {
+	done = cmp.Or(s.done.Load(), s.surveyed.Load())
 	for _, in := range s.inputs {
 		if in.pipe {
-			return s.done.Load(), 0
+			return done, 0
 		}
 		total += in.size
 	}
-	return s.done.Load(), total
+	return done, total
 }
 
 // HasPipe reports whether some events may come out of order.
@@ -90,59 +93,65 @@ func (s *Set) stream(ctx context.Context, in input, start time.Time) order.Strea
 	return func(buf []incremental.Event) ([]incremental.Event, error) { return p.next(ctx, buf) }
 }
 
-// AsWritten returns the events of the first input, unsorted.
-func (s *Set) AsWritten(ctx context.Context) order.Stream {
+// ErrEnough ends a stream that has reached its limit.
+var ErrEnough = errors.New("enough rows were read")
+
+// AsWritten returns the events of the first input, unsorted. If limit is above
+// zero, it reads that many rows at most.
+func (s *Set) AsWritten(ctx context.Context, limit int64) order.Stream {
+	s.limit = limit
 	return s.stream(ctx, s.inputs[0], time.Time{})
 }
 
 // Ordered returns all events in order of time. A pipe is taken as it comes,
 // unless drain is set.
 func (s *Set) Ordered(ctx context.Context, drain bool) (order.Stream, error) {
-	var start time.Time
-	firsts, sorted := make([]time.Time, len(s.inputs)), true
-	for i, in := range s.inputs {
-		if in.pipe {
+	var (
+		untimed     []input
+		timed, live []order.Input
+		start       time.Time
+	)
+	sorted := true
+	for _, in := range s.inputs {
+		if in.pipe && !drain {
+			live = append(live, order.Input{Stream: s.stream(ctx, in, time.Time{})})
 			continue
 		}
 		first, inOrder, err := s.survey(ctx, in)
 		if err != nil {
 			return nil, err
 		}
-		firsts[i], sorted = first, sorted && inOrder
-		if start.IsZero() || !first.IsZero() && first.Before(start) {
+		if first.IsZero() && inOrder {
+			untimed = append(untimed, in)
+			continue
+		}
+		timed = append(timed, order.Input{Stream: s.stream(ctx, in, time.Time{}), NotBefore: first})
+		if sorted = sorted && inOrder; start.IsZero() || first.Before(start) {
 			start = first
 		}
 	}
-
-	var merged, unsorted []order.Input
-	for i, in := range s.inputs {
-		var next order.Input
-		if firsts[i].IsZero() && !in.pipe {
-			// Beside files with times, one without is the graph that they start from.
-			next = order.Input{Stream: s.stream(ctx, in, start), NotBefore: start}
-		} else {
-			next = order.Input{Stream: s.stream(ctx, in, time.Time{}), NotBefore: firsts[i]}
-		}
-		if in.pipe && !drain || sorted && !(drain && s.HasPipe()) {
-			merged = append(merged, next)
-		} else {
-			unsorted = append(unsorted, next)
-		}
-	}
-	if unsorted != nil {
-		stream, err := s.sort(unsorted)
+	if !sorted {
+		all, err := s.sort(timed)
 		if err != nil {
 			return nil, err
 		}
-		merged = slices.Insert(merged, 0, order.Input{Stream: stream})
+		timed, start = []order.Input{all}, all.NotBefore
 	}
-	return order.Merge(merged), nil
+	// Beside files with times, those without are the graph that they start from.
+	var inputs []order.Input
+	for _, in := range untimed {
+		inputs = append(inputs, order.Input{Stream: s.stream(ctx, in, start), NotBefore: start})
+	}
+	return order.Merge(slices.Concat(inputs, timed, live)), nil
 }
 
-// survey returns the first time in a file, and whether the file is in order. It
-// stops at once if the first rows have no time, or when it meets disorder.
+// survey returns the first time in an input, and whether the input is known to be
+// in order. It stops at once if the first rows have no time, or at disorder.
 func (s *Set) survey(ctx context.Context, in input) (first time.Time, inOrder bool, err error) {
-	p := pass{set: s, input: in, report: new(Report), done: new(atomic.Int64)}
+	if in.pipe {
+		return first, false, nil
+	}
+	p := pass{set: s, input: in, report: new(Report), done: &s.surveyed}
 	defer p.close()
 	var (
 		events []incremental.Event
@@ -169,8 +178,8 @@ func (s *Set) survey(ctx context.Context, in input) (first time.Time, inOrder bo
 }
 
 // sort reads the inputs to their ends, unless there is just one and it has no times.
-func (s *Set) sort(inputs []order.Input) (order.Stream, error) {
-	sorter := order.NewSorter(s.SortBudget)
+func (s *Set) sort(inputs []order.Input) (order.Input, error) {
+	sorter := order.NewSorter(order.Budget)
 	s.cleanups = append(s.cleanups, sorter.Close)
 	var events []incremental.Event
 	for _, in := range inputs {
@@ -179,13 +188,13 @@ func (s *Set) sort(inputs []order.Input) (order.Stream, error) {
 			if events, err = in.Stream(events); errors.Is(err, io.EOF) {
 				break
 			} else if err != nil {
-				return nil, err
+				return order.Input{}, err
 			}
 			if len(inputs) == 1 && events[0].Time.IsZero() {
-				return prepend(events, in.Stream), nil
+				return order.Input{Stream: prepend(events, in.Stream)}, nil
 			}
 			if err := sorter.Add(events); err != nil {
-				return nil, err
+				return order.Input{}, err
 			}
 		}
 	}

@@ -1,12 +1,14 @@
 package message
 
 import (
+	"strings"
+
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/ingest/internal/field"
 	"github.com/shoal/shoal/ingest/internal/pick"
 )
 
-// signs holds, for each ready format, a place that its messages have.
+// signs holds, for each ready format, places that its messages have.
 var signs = []struct {
 	flags string
 	paths []string
@@ -17,8 +19,17 @@ var signs = []struct {
 	{"--format debezium --src COLUMN --dst COLUMN", []string{"payload.op", "payload.before", "payload.after"}},
 }
 
-// Suggest returns flags that would read more of a message than the settings do.
-func Suggest(text string, in config.Input) []string {
+// Suggest returns a note with flags that would read more of a first message than
+// the settings do, or nothing.
+func Suggest(text string, in config.Input) string {
+	flags := missingFlags(text, in)
+	if flags == nil {
+		return ""
+	}
+	return "the first message has fields that are not read: try " + strings.Join(flags, " ")
+}
+
+func missingFlags(text string, in config.Input) []string {
 	if in.Format != "shoal" {
 		return nil
 	}

@@ -33,6 +33,7 @@ type Sorter struct {
 	file    *os.File
 	size    int64
 	runs    []Input
+	first   time.Time
 }
 
 type key struct {
@@ -49,7 +50,9 @@ func (s *Sorter) Add(events []incremental.Event) error {
 		e := &events[i]
 		k := key{nanos: noTime, start: uint32(len(s.records))}
 		if !e.Time.IsZero() {
-			k.nanos = e.Time.UnixNano()
+			if k.nanos = e.Time.UnixNano(); s.first.IsZero() || e.Time.Before(s.first) {
+				s.first = e.Time
+			}
 		}
 		s.records = appendRecord(s.records, e)
 		k.end = uint32(len(s.records))
@@ -63,9 +66,9 @@ func (s *Sorter) Add(events []incremental.Event) error {
 	return nil
 }
 
-// Sorted returns all that was added.
-func (s *Sorter) Sorted() Stream {
-	return Merge(append(s.runs, Input{Stream: decodePages(s.pages())}))
+// Sorted returns all that was added. Events that have no time come first.
+func (s *Sorter) Sorted() Input {
+	return Input{Merge(append(s.runs, Input{Stream: decodePages(s.pages())})), s.first}
 }
 
 // Close removes the temporary file.

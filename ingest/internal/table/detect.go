@@ -9,8 +9,12 @@ import (
 	"github.com/shoal/shoal/ingest/internal/field"
 )
 
-// maxTitle is how many lines, comments aside, may stand above a header.
-const maxTitle = 30
+const (
+	// maxTitle is how many lines, comments aside, may stand above a header.
+	maxTitle = 30
+	// maxSample is how many lines are looked at.
+	maxSample = 1000
+)
 
 // delimiters holds those that are detected. The ones that seldom stand inside a
 // cell come first.
@@ -99,7 +103,9 @@ func (d *detector) gather(sample string) {
 	number := 0
 	var marked []line
 	for text := range strings.Lines(sample) {
-		number++
+		if number++; len(d.lines) == maxSample {
+			break
+		}
 		text = strings.TrimSuffix(text, "\n")
 		switch rest, ok := commented(text); {
 		case strings.Trim(text, " \t,;|\"") == "":

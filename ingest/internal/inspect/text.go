@@ -1,0 +1,55 @@
+package inspect
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/shoal/shoal/internal/terminal"
+)
+
+// String returns the summary as lines for a person to read.
+func (s *Summary) String() string {
+	var b strings.Builder
+	previous := ""
+	row := func(label, format string, args ...any) {
+		shown := label
+		if label == previous {
+			shown = ""
+		}
+		previous = label
+		fmt.Fprintf(&b, "%-10s %s\n", shown, terminal.Escape(fmt.Sprintf(format, args...)))
+	}
+	row("Source", "%s", s.Source)
+	if s.Partial {
+		row("Source", "only the start was read; --sample sets how much")
+	}
+	row("Read as", "%s", s.Layout)
+	for _, event := range s.First {
+		row("First", "%s", event)
+	}
+	row("Events", "%d: %d add (%d of them self-loops), %d remove, %d remove_node", s.Events, s.Adds, s.SelfLoops, s.Removes, s.NodeRemoves)
+	if s.NodesInexact {
+		row("Nodes", "about %d", s.Nodes)
+	} else {
+		row("Nodes", "%d", s.Nodes)
+	}
+	if s.From.IsZero() {
+		row("Time", "none")
+	} else {
+		row("Time", "%s to %s, with %d events out of order", s.From.Format(time.RFC3339), s.To.Format(time.RFC3339), s.OutOfOrder)
+	}
+	row("Skipped", "%d", s.Skipped)
+	row("Rejected", "%d", s.Rejected)
+	for _, k := range s.Rejects {
+		row("Rejected", "%d like %s: %s", k.Count, k.At, k.Reason)
+	}
+	for _, note := range s.Notes {
+		row("Notes", "%s", note)
+	}
+	if s.Suggested.Flags != "" {
+		row("Suggested", "%s", s.Suggested.Flags)
+		row("Suggested", "%s", s.Suggested.Reason)
+	}
+	return b.String()
+}
