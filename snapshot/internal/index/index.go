@@ -1,0 +1,139 @@
+// Package index keeps the versions of values by step, in Pebble, so that the
+// value of a key at any step is one seek away.
+//
+// It has no write-ahead log. After a crash it holds some prefix of the batches
+// that it was given, and the store makes the rest again from the journal.
+package index
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"github.com/cockroachdb/pebble/v2"
+
+	"github.com/shoal/shoal/snapshot/internal/disk"
+)
+
+const (
+	// The memory table also bounds what is indexed again after a crash.
+	memTableSize = 16 << 20
+	cacheSize    = 64 << 20 // memory tables are charged to it
+	batchSize    = 1 << 20
+
+	// This file's presence makes the next Open fail, so that damage found while
+	// running is dealt with at the next start.
+	damageMark = "DAMAGED"
+)
+
+// ErrClosed is returned by reads after Close.
+var ErrClosed = errors.New("the store is closed")
+
+// Index is safe for concurrent use.
+type Index struct {
+	dir disk.Dir
+	db  *pebble.DB
+	// broken ends, with the cause, when Pebble fails. If halted is closed too,
+	// any call that writes may block for ever.
+	broken     context.Context
+	fail       context.CancelCauseFunc
+	halted     chan struct{}
+	haltedOnce sync.Once
+
+	mu     sync.RWMutex // held by readers
+	closed bool
+}
+
+// Open opens or creates the index in dir.
+func Open(dir disk.Dir) (*Index, error) {
+	if _, err := dir.FS.Stat(dir.File(damageMark)); err == nil {
+		return nil, disk.Damaged(dir.Path, "an earlier run found a wrong checksum in it")
+	}
+	x := &Index{dir: dir, halted: make(chan struct{})}
+	x.broken, x.fail = context.WithCancelCause(context.Background())
+	options := &pebble.Options{
+		FS:                 files{dir.FS, x},
+		FormatMajorVersion: pebble.FormatTableFormatV6, // the first with checksums on table footers
+		DisableWAL:         true,
+		MemTableSize:       memTableSize,
+		CacheSize:          cacheSize,
+		Logger:             logger{x},
+		EventListener:      &pebble.EventListener{BackgroundError: x.backgroundError, DataCorruption: x.damaged},
+	}
+	options.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionFastest })
+	err := x.guard(func() (err error) {
+		x.db, err = pebble.Open(dir.Path, options)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// Broken ends, with the cause, once the index has failed for good.
+func (x *Index) Broken() context.Context { return x.broken }
+
+// Flush makes all committed batches durable.
+func (x *Index) Flush() error { return x.guard(x.db.Flush) }
+
+// Close flushes and closes the index. No batch or sweep may be under way.
+func (x *Index) Close() error {
+	x.mu.Lock()
+	x.closed = true
+	x.mu.Unlock()
+	return x.guard(func() error { return errors.Join(x.db.Flush(), x.db.Close()) })
+}
+
+// Batch gathers writes. They take effect in order, and some may do so before Commit.
+type Batch struct {
+	x     *Index
+	batch *pebble.Batch
+	key   []byte
+	err   error
+}
+
+// NewBatch returns an empty batch, which can be committed many times.
+func (x *Index) NewBatch() *Batch { return &Batch{x: x, batch: x.db.NewBatch()} }
+
+// Put sets the version of a key at a step to the concatenation of the values.
+func (b *Batch) Put(key []byte, step uint64, shape Shape, values ...[]byte) {
+	if b.err != nil {
+		return
+	}
+	b.key = appendVersionKey(b.key[:0], key, step)
+	size := 1
+	for _, v := range values {
+		size += len(v)
+	}
+	op := b.batch.SetDeferred(len(b.key), size)
+	copy(op.Key, b.key)
+	op.Value[0], size = byte(shape), 1
+	for _, v := range values {
+		size += copy(op.Value[size:], v)
+	}
+	b.added(op.Finish())
+}
+
+func (b *Batch) delete(versionKey []byte) {
+	if b.err == nil {
+		b.added(b.batch.Delete(versionKey, nil))
+	}
+}
+
+func (b *Batch) added(err error) {
+	if b.err = err; b.batch.Len() >= batchSize {
+		b.err = b.Commit()
+	}
+}
+
+// Commit applies what is left and returns the first error of any write.
+func (b *Batch) Commit() error {
+	if b.err == nil {
+		b.err = b.x.guard(func() error { return b.batch.Commit(pebble.NoSync) })
+	}
+	if b.err == nil {
+		b.batch.Reset()
+	}
+	return b.err
+}

@@ -1,0 +1,75 @@
+package snapshot
+
+import (
+	"errors"
+
+	"github.com/klauspost/compress/s2"
+
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/snapshot/internal/disk"
+	"github.com/shoal/shoal/snapshot/internal/journal"
+)
+
+// Lines returns the lines of a step as they were committed.
+func (s *Store) Lines(step uint64) ([]byte, error) {
+	e, err := s.entry(step, journal.Lines)
+	if err != nil {
+		return nil, err
+	}
+	lines, err := s2.Decode(nil, e.Parts[journal.Lines])
+	return lines, s.inJournal(step, err)
+}
+
+// Step returns a step as the tracker made it.
+func (s *Store) Step(step uint64) (incremental.Step, error) {
+	e, err := s.entry(step, journal.Summary, journal.Changes)
+	if err != nil {
+		return incremental.Step{}, err
+	}
+	return s.decodeStep(e)
+}
+
+// Summary returns a step without its changes, and how many those are.
+func (s *Store) Summary(step uint64) (summary incremental.Step, changes int, err error) {
+	e, err := s.entry(step, journal.Summary)
+	if err != nil {
+		return summary, 0, err
+	}
+	d := decode(e.Parts[journal.Summary])
+	summary, changes = d.summary(step)
+	return summary, changes, s.inJournal(step, d.err)
+}
+
+func (s *Store) entry(step uint64, parts ...journal.Part) (journal.Entry, error) {
+	switch first, last := s.Range(); {
+	case step < first:
+		return journal.Entry{}, ErrExpired
+	case step > last:
+		return journal.Entry{}, ErrFuture
+	}
+	e, err := s.journal.Read(step, parts...)
+	if errors.Is(err, journal.ErrNotHeld) {
+		err = ErrExpired
+	}
+	return e, err
+}
+
+func (s *Store) decodeStep(e journal.Entry) (incremental.Step, error) {
+	summary, changes := decode(e.Parts[journal.Summary]), decode(e.Parts[journal.Changes])
+	step, count := summary.summary(e.Step)
+	if count > 0 {
+		step.Changes = make([]incremental.Change, 0, min(count, len(changes.rest)))
+	}
+	for changes.more() {
+		step.Changes = append(step.Changes, changes.change())
+	}
+	return step, s.inJournal(e.Step, errors.Join(summary.err, changes.err))
+}
+
+// inJournal names the file of a step that passed its checksum and still cannot be read.
+func (s *Store) inJournal(step uint64, err error) error {
+	if err == nil {
+		return nil
+	}
+	return disk.Damaged(s.journal.File(step), "step %d: %v", step, err)
+}

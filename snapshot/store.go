@@ -1,0 +1,308 @@
+package snapshot
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/snapshot/internal/disk"
+	"github.com/shoal/shoal/snapshot/internal/index"
+	"github.com/shoal/shoal/snapshot/internal/journal"
+)
+
+// Errors that reads return, for errors.Is.
+var (
+	ErrNotFound = errors.New("not found")
+	ErrExpired  = errors.New("the step is no longer retained")
+	ErrFuture   = errors.New("the step has not been stored yet")
+	ErrClosed   = index.ErrClosed
+)
+
+// Options say how a store is opened.
+type Options struct {
+	// Tracking must be what the store's steps were made with.
+	Tracking config.Tracking
+	// Retain, if above zero, is how much history is kept, in event time.
+	Retain time.Duration
+	// Delivered, if set, returns the last step that has reached its subscribers.
+	// Retain drops neither that step nor later ones.
+	Delivered func() uint64
+	// Log defaults to slog.Default.
+	Log *slog.Logger
+}
+
+// Store holds the steps of one graph in a directory of its own. One goroutine
+// commits; all else is safe for concurrent use. A failed write stops the store
+// for good: Commit, Wait and Close then return that failure.
+type Store struct {
+	options Options
+	grain   int64
+	dir     disk.Dir
+	id      string
+	lock    io.Closer
+	journal *journal.Journal
+	index   *index.Index
+
+	life       context.Context // ends with the first failure, or with ErrClosed
+	stop       context.CancelCauseFunc
+	background sync.WaitGroup
+	close      func() error
+
+	// The committing side.
+	queue     chan commit
+	room      *semaphore.Weighted // bytes in the queue
+	written   chan struct{}       // closed when the writer has ended
+	committed uint64
+	touched   map[string]struct{}
+
+	hurry   chan struct{} // a reader is waiting for the index
+	waiting atomic.Int32
+	roster  atomic.Pointer[cached[Community]]
+	members atomic.Pointer[cached[string]]
+
+	mu      sync.Mutex
+	state   state
+	changed chan struct{} // closed and replaced when state changes
+}
+
+// state is how far each part of the store has come.
+type state struct {
+	Stats
+	position       []byte
+	clock          time.Time // the latest time among the indexed steps
+	checkpointSize int64
+	redoSize       int64 // of the steps after the checkpoint
+}
+
+// Stats describe a store, for monitoring.
+type Stats struct {
+	// First and Last are the steps held. An empty store has 1 and 0.
+	First, Last uint64
+	// Checkpoint is the step from which recovery would start, and Indexed is
+	// the last step in the index of history.
+	Checkpoint, Indexed uint64
+	// Syncs counts the writes to the journal since Open, and SyncTime is how
+	// long they took together.
+	Syncs    uint64
+	SyncTime time.Duration
+}
+
+// defaultGrain is the least size of a journal file, and the least amount of
+// journal between two checkpoints.
+const defaultGrain = 256 << 10
+
+// Open opens the store in dir, or makes one, and returns it with a tracker that
+// stands at its last step.
+func Open(dir string, o Options) (*Store, *incremental.Tracker, error) {
+	return open(disk.Dir{FS: vfs.Default, Path: dir}, o, defaultGrain)
+}
+
+func open(dir disk.Dir, o Options, grain int64) (*Store, *incremental.Tracker, error) {
+	if _, err := incremental.New(o.Tracking); err != nil {
+		return nil, nil, err
+	}
+	o.Log = cmp.Or(o.Log, slog.Default())
+	s := &Store{
+		options: o, grain: grain, dir: dir,
+		queue:   make(chan commit, queueSteps),
+		room:    semaphore.NewWeighted(queueBytes),
+		written: make(chan struct{}),
+		hurry:   make(chan struct{}, 1),
+		changed: make(chan struct{}),
+	}
+	s.life, s.stop = context.WithCancelCause(context.Background())
+	tracker, err := s.recover()
+	if err != nil {
+		_ = s.release()
+		return nil, nil, err
+	}
+	s.close = sync.OnceValue(s.shutDown)
+	context.AfterFunc(s.index.Broken(), func() { s.stop(context.Cause(s.index.Broken())) })
+	go func() {
+		defer close(s.written)
+		s.stopOn(s.write())
+	}()
+	for _, follow := range []func() error{s.keepIndex, s.keepCheckpoints, s.keepRetention} {
+		s.background.Go(func() { s.stopOn(follow()) })
+	}
+	return s, tracker, nil
+}
+
+func (s *Store) recover() (tracker *incremental.Tracker, err error) {
+	if err := s.dir.Make(); err != nil {
+		return nil, err
+	}
+	if s.lock, err = lock(s.dir); err != nil {
+		return nil, err
+	}
+	// The manifest comes first: a store of a later format must not be touched.
+	m, err := s.readManifest()
+	if err != nil {
+		return nil, err
+	}
+	if s.journal, err = journal.Open(s.dir.Sub(journalDir), s.grain); err != nil {
+		return nil, err
+	}
+	s.id = m.ID
+	_, s.state.Last = s.journal.Range()
+	s.committed = s.state.Last
+	if err := s.checkSettings(m); err != nil {
+		return nil, err
+	}
+	if s.state.position, err = s.readPosition(); err != nil {
+		return nil, err
+	}
+	r, err := s.restore(s.state.Last)
+	if err != nil {
+		return nil, err
+	}
+	s.state.Checkpoint, s.state.checkpointSize, s.state.redoSize = r.checkpoint, r.checkpointSize, r.redoSize
+	return r.tracker, s.openIndex()
+}
+
+func lock(dir disk.Dir) (io.Closer, error) {
+	held, err := dir.FS.Lock(dir.File(lockFile))
+	if _, unopened := errors.AsType[*fs.PathError](err); err == nil || unopened {
+		return held, err
+	}
+	return nil, fmt.Errorf("cannot lock %s (%w): another shoal is using this store; stop it, or choose another --data", dir.File(lockFile), err)
+}
+
+func (s *Store) stopOn(err error) {
+	if err != nil {
+		s.stop(err)
+	}
+}
+
+// Close makes all commits durable and releases the directory. It must not run
+// at the same time as Commit or Bookmark.
+func (s *Store) Close() error { return s.close() }
+
+func (s *Store) shutDown() error {
+	close(s.queue)
+	<-s.written
+	s.stop(ErrClosed)
+	s.background.Wait()
+	err := s.release()
+	if cause := context.Cause(s.life); !errors.Is(cause, ErrClosed) {
+		return cause
+	}
+	return err
+}
+
+func (s *Store) release() (err error) {
+	s.stop(ErrClosed)
+	if s.index != nil {
+		err = s.index.Close()
+	}
+	if s.journal != nil {
+		err = cmp.Or(err, s.journal.Close())
+	}
+	if s.lock != nil {
+		err = cmp.Or(err, disk.Named(s.dir.File(lockFile), s.lock.Close()))
+	}
+	return err
+}
+
+// Remove deletes the store in dir, even a damaged one, unless it is in use. It
+// calls first while it holds the lock, and deletes nothing if that fails.
+func Remove(dir string, first func() error) error {
+	d := disk.Dir{FS: vfs.Default, Path: dir}
+	if _, err := d.FS.Stat(dir); errors.Is(err, fs.ErrNotExist) {
+		return first()
+	}
+	held, err := lock(d)
+	if err != nil {
+		return err
+	}
+	err = first()
+	// Without its manifest, a half-deleted store is refused and not continued.
+	for _, name := range []string{manifestFile, bookmarkFile, checkpointDir, indexDir, journalDir} {
+		if err == nil {
+			err = d.FS.RemoveAll(d.File(name))
+		}
+	}
+	if err = cmp.Or(err, held.Close()); err != nil {
+		return err
+	}
+	return d.FS.RemoveAll(dir)
+}
+
+func (s *Store) update(change func(*state)) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	change(&s.state)
+	close(s.changed)
+	s.changed = make(chan struct{})
+}
+
+func (s *Store) current() state {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.state
+}
+
+// await returns the first state that is ready.
+func (s *Store) await(ctx context.Context, ready func(state) bool) (state, error) {
+	for {
+		s.mu.Lock()
+		st, changed := s.state, s.changed
+		s.mu.Unlock()
+		if ready(st) {
+			return st, nil
+		}
+		select {
+		case <-changed:
+		case <-s.life.Done():
+			return st, context.Cause(s.life)
+		case <-ctx.Done():
+			return st, ctx.Err()
+		}
+	}
+}
+
+// rest sleeps, unless woken or the store stops.
+func (s *Store) rest(d time.Duration, wake <-chan struct{}) error {
+	select {
+	case <-time.After(d):
+	case <-wake:
+	case <-s.life.Done():
+	}
+	return context.Cause(s.life)
+}
+
+// ID tells this store from all others, including one made in its place.
+func (s *Store) ID() string { return s.id }
+
+// Range returns the first and the last step held. An empty store has 1 and 0.
+func (s *Store) Range() (first, last uint64) {
+	st := s.current()
+	return st.First, st.Last
+}
+
+// Position returns the source's last durable position, or nil if there is none.
+func (s *Store) Position() []byte { return s.current().position }
+
+// Stats returns the store's present figures.
+func (s *Store) Stats() Stats { return s.current().Stats }
+
+// Size returns the number of bytes in the store's files.
+func (s *Store) Size() int64 { return s.dir.Size() }
+
+// Wait returns once the step is durable, or when ctx ends or the store stops.
+func (s *Store) Wait(ctx context.Context, step uint64) error {
+	_, err := s.await(ctx, func(st state) bool { return st.Last >= step })
+	return err
+}
