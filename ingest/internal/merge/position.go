@@ -1,0 +1,142 @@
+package merge
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+)
+
+// Place is where an event is in its partition. One record can hold several
+// events, which a step that is cut by count can come between.
+type Place int64
+
+// eventsPerRecord is part of the stored format.
+const eventsPerRecord = 16
+
+// PlaceOf returns the place of the i-th event of the record at offset.
+func PlaceOf(offset int64, i int) Place { return Place(offset*eventsPerRecord + int64(i)) }
+
+// Offset returns the offset of the record that holds the place.
+func (p Place) Offset() int64 { return int64(p / eventsPerRecord) }
+
+// Mark says exactly which events of a partition have been consumed. An offset
+// alone cannot, since the events of two steps may alternate.
+type Mark struct {
+	// All before Next has been consumed, except for Behind, which is sorted.
+	Next   Place
+	Behind []Place
+	// From, if set, passes over the events before the first one at or after it.
+	From time.Time
+}
+
+// First returns the offset at which reading resumes.
+func (m Mark) First() int64 {
+	if len(m.Behind) > 0 {
+		return m.Behind[0].Offset()
+	}
+	return m.Next.Offset()
+}
+
+// Truncate returns the mark for a partition that has lost all from end on.
+func (m Mark) Truncate(end int64) Mark {
+	m.Next = min(m.Next, PlaceOf(end, 0))
+	i, _ := slices.BinarySearch(m.Behind, m.Next)
+	m.Behind = m.Behind[:i]
+	return m
+}
+
+// Consumed reports whether the event at a place has been consumed.
+func (m Mark) Consumed(place Place) bool { return m.consumed(place, place+1) }
+
+// ConsumedRecord reports whether all events of a record have been consumed.
+func (m Mark) ConsumedRecord(offset int64) bool {
+	return m.consumed(PlaceOf(offset, 0), PlaceOf(offset+1, 0))
+}
+
+func (m Mark) consumed(from, to Place) bool {
+	if to > m.Next {
+		return false
+	}
+	i, _ := slices.BinarySearch(m.Behind, from)
+	return i == len(m.Behind) || m.Behind[i] >= to
+}
+
+// Position is how far a topic has been consumed.
+type Position struct {
+	Topic string
+	// TopicID tells a topic from an earlier one of its name. It is zero if the
+	// broker gives none.
+	TopicID [16]byte
+	Marks   []Mark
+}
+
+const positionVersion = 1
+
+// Encode returns the stored form. All numbers in it are signed varints:
+//
+//	version byte, topic id (16 bytes), length of the name, name, number of marks,
+//	then for each mark: From in Unix nanoseconds (the least int64 for none),
+//	Next, length of Behind, and each of Behind less the one before it.
+func (p Position) Encode() []byte {
+	b := append([]byte{positionVersion}, p.TopicID[:]...)
+	b = append(binary.AppendVarint(b, int64(len(p.Topic))), p.Topic...)
+	b = binary.AppendVarint(b, int64(len(p.Marks)))
+	for _, m := range p.Marks {
+		b = binary.AppendVarint(b, nanos(m.From))
+		b = binary.AppendVarint(b, int64(m.Next))
+		b = binary.AppendVarint(b, int64(len(m.Behind)))
+		var last Place
+		for _, place := range m.Behind {
+			b, last = binary.AppendVarint(b, int64(place-last)), place
+		}
+	}
+	return b
+}
+
+var errPosition = errors.New("the stored position in the topic is damaged")
+
+// DecodePosition is the inverse of Encode.
+func DecodePosition(b []byte) (Position, error) {
+	var p Position
+	if len(b) > 0 && b[0] != positionVersion {
+		return p, fmt.Errorf("the stored position in the topic has version %d, which needs a later shoal", b[0])
+	}
+	if len(b) <= len(p.TopicID) {
+		return p, errPosition
+	}
+	b = b[1+copy(p.TopicID[:], b[1:]):]
+
+	ok := true
+	number := func(least, most int64) int64 {
+		v, n := binary.Varint(b)
+		if ok = ok && n > 0 && least <= v && v <= most; !ok {
+			return 0
+		}
+		b = b[n:]
+		return v
+	}
+	length := func() int64 { return number(0, int64(len(b))-1) }
+
+	n := min(length(), int64(len(b)))
+	p.Topic, b = string(b[:n]), b[n:]
+	for range length() {
+		var m Mark
+		if from := number(never, math.MaxInt64); from != never {
+			m.From = time.Unix(0, from).UTC()
+		}
+		m.Next = Place(number(0, math.MaxInt64))
+		var last Place
+		for i := range length() {
+			last += Place(number(min(i, 1), int64(m.Next-last)-1))
+			m.Behind = append(m.Behind, last)
+		}
+		p.Marks = append(p.Marks, m)
+	}
+	if !ok || len(b) > 0 {
+		return Position{}, errPosition
+	}
+	return p, nil
+}
