@@ -34,7 +34,7 @@ func (o Options) log() *slog.Logger { return cmp.Or(o.Log, slog.Default()) }
 
 // listen opens the address that was given by the named flag.
 func (o Options) listen(flag, address string) (net.Listener, error) {
-	if a, err := net.ResolveTCPAddr("tcp", address); err == nil && !a.IP.IsLoopback() && o.User == "" && !o.AllowUnauthenticated {
+	if !config.IsLoopback(address) && o.User == "" && !o.AllowUnauthenticated {
 		return nil, fmt.Errorf("%s %s is open to other machines: set --broker-user and --broker-password, or pass --allow-unauthenticated", flag, address)
 	}
 	listener, err := net.Listen("tcp", address)

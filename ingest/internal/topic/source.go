@@ -1,0 +1,187 @@
+// Package topic reads a Kafka topic as steps, and writes events to it.
+//
+// One goroutine for each partition fetches and decodes, a bounded way ahead.
+// The goroutine that calls Next does the cutting, by the rules of package merge.
+package topic
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/ingest/internal/broker"
+	"github.com/shoal/shoal/ingest/internal/merge"
+)
+
+// bookmarkEvery is how often a position that moved without a step is handed out.
+const bookmarkEvery = 10 * time.Second
+
+var errClosed = errors.New("the source is closed")
+
+// Decode appends the events of a record. Its error rejects the record, unless
+// it is Options.Unavailable.
+type Decode func(ctx context.Context, dst []incremental.Event, r *broker.Record) ([]incremental.Event, error)
+
+// Options say what to read, how to cut it, and where to resume.
+type Options struct {
+	Kafka    config.Kafka
+	Tracking config.Tracking
+	Position []byte
+	After    time.Time
+	// NewDecode is called once for each partition.
+	NewDecode func() (Decode, error)
+	// Unavailable is the error by which a Decode asks to be tried again.
+	Unavailable error
+	Log         *slog.Logger
+}
+
+// Counts are the totals since the source was opened.
+type Counts struct{ Events, Skipped, Rejected, Late int64 }
+
+// Source cuts a topic into steps. Next is for one goroutine; the other methods
+// are for any.
+type Source struct {
+	Options
+	client  *broker.Client
+	id      [16]byte
+	rejects *rejects
+
+	// The first call of stop ends all workers, and its cause is what stopped returns.
+	stop    context.CancelCauseFunc
+	stopped func() error
+	done    <-chan struct{}
+	workers sync.WaitGroup
+
+	news              chan struct{} // a fetch was reported
+	stored            atomic.Pointer[[]byte]
+	skipped, rejected atomic.Int64
+
+	mu          sync.Mutex
+	cutter      *merge.Cutter
+	readers     []*reader
+	jumps       throttle
+	longestJump time.Duration
+	position    []byte    // the last one handed out
+	positioned  time.Time // when it was last compared
+}
+
+// Open checks the topic and starts to read it. ctx bounds only the checks.
+func Open(ctx context.Context, o Options) (*Source, error) {
+	client, err := broker.Dial(ctx, o.Kafka)
+	if err != nil {
+		return nil, err
+	}
+	s := &Source{Options: o, client: client, news: make(chan struct{}, 1), position: o.Position}
+	marks, err := s.locate(ctx)
+	if err != nil {
+		client.Close()
+		return nil, err
+	}
+	s.rejects = newRejects(client, o.Kafka.Topic, s.id, marks, o.Log)
+	s.cutter = merge.New(merge.Options{
+		Step: o.Tracking.Step, StepEvents: o.Tracking.StepEvents, Window: o.Tracking.Window,
+		Idle: o.Kafka.Idle, Lateness: o.Kafka.Lateness, MaxHeld: o.Kafka.MaxBuffered,
+		After: o.After, OnJump: s.logJump,
+	}, time.Now())
+
+	ctx, s.stop = context.WithCancelCause(context.WithoutCancel(ctx))
+	s.done, s.stopped = ctx.Done(), func() error { return context.Cause(ctx) }
+	if err := s.follow(ctx, marks); err != nil {
+		s.Close()
+		return nil, err
+	}
+	s.workers.Go(func() { s.watch(ctx) })
+	s.workers.Go(func() { s.commit(ctx) })
+	return s, nil
+}
+
+// Next waits for the next cut. Unless that has More, it comes with the position
+// after it. An empty cut is a bookmark: only the position has moved.
+func (s *Source) Next(ctx context.Context, expiry time.Time) (merge.Cut, []byte, error) {
+	for {
+		if err := cmp.Or(ctx.Err(), s.stopped()); err != nil {
+			return merge.Cut{}, nil, err
+		}
+		if cut, position, ok := s.cut(expiry); ok {
+			return cut, position, nil
+		}
+		// Fetches that find nothing are reported too, so time needs no timer.
+		select {
+		case <-s.news:
+		case <-s.done:
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (s *Source) cut(expiry time.Time) (cut merge.Cut, position []byte, ok bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	now := time.Now()
+	// A new graph begins with a bookmark, or "latest" would move with each restart.
+	if len(s.position) > 0 {
+		cut, ok = s.cutter.Next(now, expiry)
+	}
+	for _, r := range s.readers {
+		if s.hasRoom(r) {
+			signal(r.room)
+		}
+	}
+	if s.cutter.MidStep() || !ok && now.Sub(s.positioned) < bookmarkEvery {
+		return cut, nil, ok
+	}
+	position = merge.Position{Topic: s.Kafka.Topic, TopicID: s.id, Marks: s.cutter.Marks()}.Encode()
+	ok = ok || !bytes.Equal(position, s.position)
+	s.position, s.positioned = position, now
+	return cut, position, ok
+}
+
+// Stored says that a position is durable, so that it can be shown to lag monitors.
+func (s *Source) Stored(position []byte) { s.stored.Store(&position) }
+
+// Counts returns the totals.
+func (s *Source) Counts() Counts {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	taken := s.cutter.Counts
+	return Counts{Events: taken.Events, Skipped: s.skipped.Load(), Rejected: s.rejected.Load(), Late: taken.Late}
+}
+
+// Lag returns how many records were in the topic at the last fetch, and have
+// not been read.
+func (s *Source) Lag() (lag int64) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, r := range s.readers {
+		lag += r.unread + int64(s.cutter.Backlog(r.number))
+	}
+	return lag
+}
+
+// Health returns why some partition cannot be read at present, or nil.
+func (s *Source) Health() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return cmp.Or(s.stopped(), s.troubled())
+}
+
+// Close stops the reading.
+func (s *Source) Close() {
+	s.stop(errClosed)
+	s.workers.Wait()
+	s.client.Close()
+}
+
+func signal(c chan<- struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}
