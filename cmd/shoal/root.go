@@ -69,6 +69,9 @@ key in the YAML file named by --config. Flags win, then the environment.`,
 		newWatchCommand(a),
 		newReplayCommand(a),
 		newDetectCommand(a),
+		newFeedCommand(a),
+		newBrokersCommand(a),
+		newRejectsCommand(a),
 		newVersionCommand(a),
 	)
 	return root

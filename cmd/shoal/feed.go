@@ -1,0 +1,35 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/ingest"
+	"github.com/shoal/shoal/internal/pipeline"
+)
+
+func newFeedCommand(a *app) *cobra.Command {
+	kafka, input := config.DefaultKafka(), config.DefaultInput()
+	kafka.Brokers = []string{config.LocalKafka}
+	cmd := &cobra.Command{
+		Use:   "feed FILE...",
+		Short: "Send files to Kafka",
+		Long: `Converts files to edge events and writes them to the topic, in order of time.
+The topic is created if it is missing. The file - is standard input, which is
+sent as it comes.`,
+		Example: `  shoal feed contacts.csv
+  shoal feed --kafka kafka:9092 --topic follows --partitions 4 2025.csv.gz 2026.csv.gz
+  tail -f events.jsonl | shoal feed -`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			if err := validate(kafka, input); err != nil {
+				return err
+			}
+			return pipeline.Feed(cmd.Context(), paths, kafka, ingest.FileOptions{Input: input, Stdin: a.in, Log: a.log}, a.err)
+		},
+	}
+	kafka.Flags(cmd.Flags())
+	kafka.CreateFlags(cmd.Flags())
+	input.Flags(cmd.Flags())
+	return cmd
+}
