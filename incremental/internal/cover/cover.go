@@ -93,3 +93,12 @@ func (c *Cover) Size(group Group) int {
 
 // LastHome returns the home that n had at the last Commit.
 func (c *Cover) LastHome(n graph.Node) Group { return c.lastHome[n] }
+
+// LastGuestOf returns the groups in which n was a guest at the last Commit. The
+// caller must not change them.
+func (c *Cover) LastGuestOf(n graph.Node) []Group {
+	if groups, noted := c.guestsBefore[n]; noted || c.lastHome[n] == None {
+		return groups
+	}
+	return c.guestOf[n]
+}
