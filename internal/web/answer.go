@@ -1,11 +1,15 @@
 package web
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
+
+	"github.com/shoal/shoal/internal/web/api"
+	"github.com/shoal/shoal/snapshot"
 )
 
 // refusal is an error that knows its HTTP status.
@@ -21,14 +25,20 @@ func refuse(status int, format string, args ...any) error {
 }
 
 func statusOf(err error) int {
-	if r, ok := errors.AsType[refusal](err); ok {
+	r, refused := errors.AsType[refusal](err)
+	switch {
+	case refused:
 		return r.status
+	case errors.Is(err, snapshot.ErrExpired):
+		return http.StatusGone
+	case errors.Is(err, snapshot.ErrClosed), errors.Is(err, context.DeadlineExceeded):
+		return http.StatusServiceUnavailable
 	}
 	return http.StatusInternalServerError
 }
 
 func writeError(w http.ResponseWriter, err error) {
-	writeJSON(w, statusOf(err), map[string]string{"error": err.Error()})
+	writeJSON(w, statusOf(err), api.Failure{Error: err.Error()})
 }
 
 // A write fails only when the client has gone, and then there is nobody to tell.

@@ -2,12 +2,53 @@ package web
 
 import (
 	"context"
+	"sync"
+	"time"
 
+	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/internal/web/flow"
+	"github.com/shoal/shoal/snapshot"
 )
 
-// Graph is one graph as the service offers it.
+// Graph is one graph as the service offers it. It holds caches, so the same
+// pointer must stand for a graph as long as its store is open.
 type Graph struct {
+	Store *snapshot.Store
+	// Query runs a function between two steps. After an error the function has
+	// not run, and will not.
+	Query func(context.Context, func(*incremental.Tracker)) error
 	// Send returns once the events are written to the graph's topic.
 	Send func(context.Context, []incremental.Event) error
+	// Input holds the limits on posted events.
+	Input config.Input
+
+	lines  stepCache[stepLines]
+	frames stepCache[flow.Frame]
+	labels labelCache
+	// peeking has room for the one request that may read the tracker.
+	peeking     chan struct{}
+	makePeeking sync.Once
+}
+
+// peekShare is the inverse of the greatest share of the tracker's time that
+// requests can take, however many there are.
+const peekShare = 20
+
+// peek reads the live graph. The read must be short, for steps wait meanwhile.
+func (g *Graph) peek(ctx context.Context, read func(*incremental.Tracker)) error {
+	g.makePeeking.Do(func() { g.peeking = make(chan struct{}, 1) })
+	select {
+	case g.peeking <- struct{}{}:
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	var took time.Duration
+	err := g.Query(ctx, func(t *incremental.Tracker) {
+		start := time.Now()
+		read(t)
+		took = time.Since(start)
+	})
+	time.AfterFunc((peekShare-1)*took, func() { <-g.peeking })
+	return err
 }

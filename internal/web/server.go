@@ -116,5 +116,7 @@ func (s *Server) handler() http.Handler {
 		writeText(w, http.StatusOK, "ready")
 	})
 	mux.Handle("GET /metrics", guard(s.options.HTTP, s.options.Metrics))
+	mux.Handle("/api/", guard(s.options.HTTP, s.apiHandler()))
+	servePage(mux)
 	return confine(mux)
 }

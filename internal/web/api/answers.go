@@ -1,0 +1,195 @@
+// Package api holds the answers of shoal's HTTP API, a client that asks for
+// them, and their readable form. The OpenAPI file of package web gives the
+// meaning of each field.
+package api
+
+import (
+	"time"
+
+	"github.com/shoal/shoal/incremental"
+)
+
+// Moment is the step that an answer describes.
+type Moment struct {
+	Step uint64    `json:"step"`
+	Time time.Time `json:"time,omitzero"`
+}
+
+// Paged is part of every answer that comes in pages.
+type Paged struct {
+	// Next is the "after" of the next page, or empty on the last.
+	Next string `json:"next,omitempty"`
+}
+
+// Graph is a graph's name and the range of steps that can be asked about.
+type Graph struct {
+	Name      string `json:"name"`
+	FirstStep uint64 `json:"first_step"`
+	LastStep  uint64 `json:"last_step"`
+}
+
+// Graphs lists the graphs of a service.
+type Graphs struct {
+	Graphs []Graph `json:"graphs"`
+}
+
+// Sized is a community without its members.
+type Sized struct {
+	ID   uint64 `json:"id"`
+	Size int    `json:"size"`
+}
+
+// Communities is a page of the communities of a step.
+type Communities struct {
+	Moment
+	Communities []Sized `json:"communities"`
+	Paged
+}
+
+// Community is a community with a page of its members.
+type Community struct {
+	Moment
+	Sized
+	Members []string `json:"members"`
+	Paged
+}
+
+// Place is where a node belongs. Home is nil if its group is too small.
+type Place struct {
+	Home        *uint64  `json:"home"`
+	Communities []uint64 `json:"communities"`
+}
+
+// Node is a node's place at one step.
+type Node struct {
+	Moment
+	ID string `json:"id"`
+	Place
+}
+
+// Nodes is the result of a search.
+type Nodes struct {
+	Moment
+	Nodes []string `json:"nodes"`
+}
+
+// Change is what one step did to one community. Gained and Lost are the lengths
+// of Added and Removed, which a brief answer leaves out.
+type Change struct {
+	Moment
+	Kind      incremental.Kind `json:"kind"`
+	Community uint64           `json:"community"`
+	Size      int              `json:"size"`
+	Gained    int              `json:"gained"`
+	Lost      int              `json:"lost"`
+	Added     []string         `json:"added,omitzero"`
+	Removed   []string         `json:"removed,omitzero"`
+	From      []uint64         `json:"from,omitempty"`
+	To        []uint64         `json:"to,omitempty"`
+}
+
+// Link says that members passed between communities in a split or a merge.
+type Link struct {
+	Step uint64 `json:"step"`
+	From uint64 `json:"from"`
+	To   uint64 `json:"to"`
+}
+
+// CommunityHistory is a page of a community's story, and its family.
+type CommunityHistory struct {
+	Moment
+	ID        uint64   `json:"id"`
+	History   []Change `json:"history"`
+	Ancestors []Link   `json:"ancestors"`
+	Heirs     []Link   `json:"heirs"`
+	Paged
+}
+
+// Move is a step in which a node's place changed.
+type Move struct {
+	Moment
+	Place
+	Joined []uint64 `json:"joined"`
+	Left   []uint64 `json:"left"`
+	Gone   bool     `json:"gone"`
+}
+
+// NodeHistory is a page of a node's moves.
+type NodeHistory struct {
+	Moment
+	ID      string `json:"id"`
+	History []Move `json:"history"`
+	Paged
+}
+
+// Totals has the fields of the line that ends a step.
+type Totals struct {
+	Moment
+	Events      int     `json:"events"`
+	Nodes       int     `json:"nodes"`
+	Edges       int     `json:"edges"`
+	Communities int     `json:"communities"`
+	Changes     int     `json:"changes"`
+	Entropy     float64 `json:"entropy"`
+	Modularity  float64 `json:"modularity"`
+}
+
+// Steps is a page of the steps up to one.
+type Steps struct {
+	Moment
+	Steps []Totals `json:"steps"`
+	Paged
+}
+
+// Step is one step with a page of its changes.
+type Step struct {
+	Totals
+	Changed []Change `json:"changed"`
+	Paged
+}
+
+// Labels gives communities a name made from their best-connected members.
+type Labels struct {
+	Labels map[uint64]string `json:"labels"`
+}
+
+// Drawing is the best-connected members of a community and the edges among them.
+type Drawing struct {
+	Moment
+	ID      uint64   `json:"id"`
+	Members []Member `json:"members"`
+	Edges   []Edge   `json:"edges"`
+}
+
+// Member is a node of a drawing. Home is 0 if its group is too small to report.
+type Member struct {
+	ID     string  `json:"id"`
+	Degree float64 `json:"degree"`
+	Home   uint64  `json:"home"`
+}
+
+// Edge joins two members of a drawing, given by their indexes.
+type Edge struct {
+	A      int     `json:"a"`
+	B      int     `json:"b"`
+	Weight float64 `json:"weight"`
+}
+
+// Reject is a posted line that is not an event.
+type Reject struct {
+	Line   int    `json:"line"`
+	Reason string `json:"reason"`
+}
+
+// Receipt says what became of posted events.
+type Receipt struct {
+	Accepted int      `json:"accepted"`
+	Rejected int      `json:"rejected"`
+	Rejects  []Reject `json:"rejects,omitempty"`
+	Error    string   `json:"error,omitempty"`
+}
+
+// Failure is the body of every other answer that is not a success.
+type Failure struct {
+	Error string `json:"error"`
+}

@@ -1,0 +1,157 @@
+package web
+
+import (
+	"context"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/shoal/shoal/internal/web/api"
+)
+
+// How many requests of each sort are served at once. Each sort has its own
+// share, so that subscribers cannot crowd out lookups or posts.
+const (
+	maxLookups     = 32
+	maxPosts       = 8
+	maxExports     = 2
+	maxSubscribers = 4096
+
+	// lookupTimeout bounds a lookup, and any request's wait for its turn.
+	lookupTimeout = 30 * time.Second
+)
+
+const graphPrefix = "/api/v1/graphs/{graph}"
+
+// graphHandler serves a request about a graph. It returns an error only if it
+// has written nothing.
+type graphHandler func(*Graph, http.ResponseWriter, *http.Request) error
+
+// graphRoutes maps the patterns below graphPrefix to their handlers.
+func (s *Server) graphRoutes() map[string]graphHandler {
+	turns := make(quota, maxLookups)
+	return map[string]graphHandler{
+		"GET ":                          lookup(turns, (*Graph).describe),
+		"GET /communities":              lookup(turns, (*Graph).communities),
+		"GET /communities/{id}":         lookup(turns, (*Graph).community),
+		"GET /communities/{id}/history": lookup(turns, (*Graph).communityHistory),
+		"GET /communities/{id}/edges":   lookup(turns, (*Graph).drawing),
+		"GET /nodes":                    lookup(turns, (*Graph).search),
+		"GET /nodes/{id}":               lookup(turns, (*Graph).node),
+		"GET /nodes/{id}/history":       lookup(turns, (*Graph).nodeHistory),
+		"GET /steps":                    lookup(turns, (*Graph).steps),
+		"GET /steps/{step}":             lookup(turns, (*Graph).step),
+		"GET /flow":                     lookup(turns, (*Graph).chart),
+		"GET /labels":                   lookup(turns, (*Graph).labelList),
+		"GET /export":                   make(quota, maxExports).limit((*Graph).export),
+		"GET /changes":                  make(quota, maxSubscribers).limit(s.untilClosing((*Graph).changes)),
+		"POST /events":                  make(quota, maxPosts).limit((*Graph).postEvents),
+	}
+}
+
+func (s *Server) apiHandler() http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /api/v1/graphs", s.listGraphs)
+	routes := s.graphRoutes()
+	for pattern, handler := range routes {
+		method, path, _ := strings.Cut(pattern, " ")
+		mux.Handle(method+" "+graphPrefix+path, s.withGraph(handler))
+	}
+	// A wildcard matches neither a bare slash nor a segment that is only "%2F".
+	mux.Handle("GET "+graphPrefix+"/nodes/{id...}", s.withGraph(func(g *Graph, w http.ResponseWriter, r *http.Request) error {
+		if !strings.HasSuffix(r.URL.EscapedPath(), "/history") {
+			return routes["GET /nodes/{id}"](g, w, r)
+		}
+		r.SetPathValue("id", strings.TrimSuffix(r.PathValue("id"), "/history"))
+		return routes["GET /nodes/{id}/history"](g, w, r)
+	}))
+	return mux
+}
+
+func (s *Server) listGraphs(w http.ResponseWriter, _ *http.Request) {
+	graphs := s.options.Graphs()
+	answer := api.Graphs{Graphs: []api.Graph{}}
+	for _, name := range slices.Sorted(maps.Keys(graphs)) {
+		answer.Graphs = append(answer.Graphs, graphs[name].summary(name))
+	}
+	writeJSON(w, http.StatusOK, answer)
+}
+
+func (s *Server) withGraph(handler graphHandler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		g, err := s.graph(r.PathValue("graph"))
+		if err == nil {
+			// Left alone, a malformed parameter would count as absent.
+			if _, err = url.ParseQuery(r.URL.RawQuery); err != nil {
+				err = refuse(http.StatusBadRequest, "query: %v", err)
+			}
+		}
+		if err == nil {
+			err = handler(g, w, r)
+		}
+		if err == nil || r.Context().Err() != nil {
+			return
+		}
+		if statusOf(err) == http.StatusInternalServerError {
+			s.options.Log.Error("request failed", "route", r.Pattern, "error", err)
+		}
+		writeError(w, err)
+	})
+}
+
+func (s *Server) graph(name string) (*Graph, error) {
+	graphs := s.options.Graphs()
+	if g, ok := graphs[name]; ok {
+		return g, nil
+	}
+	if len(graphs) == 0 {
+		return nil, refuse(http.StatusServiceUnavailable, "the service has no graph open yet: try again shortly")
+	}
+	names := slices.Sorted(maps.Keys(graphs))
+	return nil, refuse(http.StatusNotFound, "no graph %q: this service has %s", name, strings.Join(names, ", "))
+}
+
+// untilClosing ends the context of a stream when the server closes.
+func (s *Server) untilClosing(handler graphHandler) graphHandler {
+	return func(g *Graph, w http.ResponseWriter, r *http.Request) error {
+		ctx, cancel := context.WithCancel(r.Context())
+		defer cancel()
+		defer context.AfterFunc(s.closing, cancel)()
+		return handler(g, w, r.WithContext(ctx))
+	}
+}
+
+// lookup serves a function's answer as JSON.
+func lookup[T any](turns quota, ask func(*Graph, *http.Request) (T, error)) graphHandler {
+	return turns.limit(func(g *Graph, w http.ResponseWriter, r *http.Request) error {
+		ctx, cancel := context.WithTimeout(r.Context(), lookupTimeout)
+		defer cancel()
+		answer, err := ask(g, r.WithContext(ctx))
+		if err == nil {
+			// A client that does not take its answer must not keep the turn for long.
+			_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(lookupTimeout))
+			writeJSON(w, http.StatusOK, answer)
+		}
+		return err
+	})
+}
+
+// quota holds one element for each request that is being served.
+type quota chan struct{}
+
+func (q quota) limit(handler graphHandler) graphHandler {
+	return func(g *Graph, w http.ResponseWriter, r *http.Request) error {
+		select {
+		case q <- struct{}{}:
+			defer func() { <-q }()
+			return handler(g, w, r)
+		case <-time.After(lookupTimeout):
+			return refuse(http.StatusServiceUnavailable, "%d requests of this sort are being served: try again shortly", cap(q))
+		case <-r.Context().Done():
+			return r.Context().Err()
+		}
+	}
+}
