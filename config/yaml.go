@@ -16,6 +16,8 @@ import (
 // maxYAML bounds the memory that naming the wrong file can cost.
 const maxYAML = 1 << 20
 
+const wantPairs = `want lines such as "window: 3d", with a space after the colon`
+
 // readYAML reads a file of settings. It takes each value as it was written, not
 // as YAML would type it: the graph 007 is not the number 7.
 func readYAML(path string, known []string) (layer, error) {
@@ -28,6 +30,9 @@ func readYAML(path string, known []string) (layer, error) {
 		key, line := pair[0].Value, pair[0].Line
 		place := fmt.Sprintf("%s:%d", path, line)
 		switch {
+		case strings.ContainsAny(key, ":="):
+			// The key has swallowed its value, which may be a secret.
+			return nil, fmt.Errorf("%s: %s", place, wantPairs)
 		case !slices.Contains(known, key):
 			return nil, fmt.Errorf("%s: unknown key %q: %s", place, key, suggestKey(key, known))
 		case key == fileFlag:
@@ -84,7 +89,7 @@ func parseYAML(path string) (*yaml.Node, error) {
 		switch node := document.Content[0]; {
 		case node.Tag == "!!null":
 		case node.Kind != yaml.MappingNode:
-			return nil, fmt.Errorf("%s:%d: want lines such as \"window: 3d\", with a space after the colon", path, node.Line)
+			return nil, fmt.Errorf("%s:%d: %s", path, node.Line, wantPairs)
 		case top.Kind != 0:
 			return nil, fmt.Errorf("%s:%d: want one document: remove the \"---\" above this line", path, node.Line)
 		default:
