@@ -165,6 +165,8 @@ func (f *Files) Close() error {
 	report.Summarize()
 	if counts.Events == 0 && counts.Skipped > 0 {
 		report.Log.Warn("everything was skipped: check --keep and --format", "skipped", counts.Skipped)
+	} else if counts == (Counts{}) && errors.Is(f.err, io.EOF) {
+		report.Log.Warn("the input holds no events")
 	}
 	if counts.Late > 0 {
 		report.Log.Warn("events came after their step had closed, and went into a later one: read from a file to have them sorted", "late", counts.Late)

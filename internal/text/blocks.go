@@ -1,7 +1,6 @@
 package text
 
 import (
-	"bufio"
 	"bytes"
 	"context"
 	"errors"
@@ -38,16 +37,12 @@ type cutter struct {
 
 // cut sends the blocks of r, and returns the error that ends them.
 func cut(ctx context.Context, r io.Reader, live bool, charset encoding.Encoding, out chan<- block) error {
-	taken := &counter{r: r}
-	data, free, err := decompress(bufio.NewReaderSize(taken, blockSize), taken)
+	decoded, free, err := Decoded(r, charset)
 	if err != nil {
 		return err
 	}
 	defer free()
-	c := cutter{live: live, buf: make([]byte, 0, blockSize)}
-	if c.r, err = decode(data, charset); err != nil {
-		return err
-	}
+	c := cutter{r: decoded, live: live, buf: make([]byte, 0, blockSize)}
 	for err == nil {
 		err = c.read()
 		if c.skipped > maxSkip {

@@ -45,6 +45,21 @@ func Encoding(name string) (encoding.Encoding, error) {
 	return e, nil
 }
 
+// Decoded returns the text in r, decompressed and in UTF-8, with any byte-order
+// mark still at its start. charset may be nil. Call free when done with it.
+func Decoded(r io.Reader, charset encoding.Encoding) (text io.Reader, free func(), err error) {
+	taken := &counter{r: r}
+	data, free, err := decompress(bufio.NewReaderSize(taken, blockSize), taken)
+	if err != nil {
+		return nil, nil, err
+	}
+	if text, err = decode(data, charset); err != nil {
+		free()
+		return nil, nil, err
+	}
+	return text, free, nil
+}
+
 // starts reports whether the next bytes are magic. It asks for no more of them
 // than it takes to tell, since a pipe may have no more yet.
 func starts(r *bufio.Reader, magic string) bool {

@@ -10,7 +10,7 @@ import (
 // follow. Trying one layout after another would be too slow for whole files,
 // and could not tell that a date has two readings.
 func (r *Rules) date(text string) (time.Time, error) {
-	c := cursor(text)
+	c := cursor(strings.TrimSpace(text))
 	year, month, day, err := c.day(r.TimeFormat)
 	if err != nil {
 		return time.Time{}, err

@@ -46,6 +46,9 @@ func Places(in config.Input) Text {
 type Rules struct {
 	// Decimal is the decimal mark, '.' or ',', or zero if it is not known.
 	Decimal byte
+	// LonePoint makes a number's only point a decimal one whatever the mark, as
+	// it is in JSON.
+	LonePoint bool
 	// TimeFormat is a value of --time-format.
 	TimeFormat string
 
@@ -92,7 +95,7 @@ func (r *Rules) Op(text string) (incremental.Op, error) {
 		}
 	}
 	for _, w := range r.words {
-		if strings.EqualFold(w.text, text) {
+		if strings.EqualFold(w.text, strings.TrimSpace(text)) {
 			return w.op, nil
 		}
 	}

@@ -64,9 +64,10 @@ func (r *Rules) plain(text string) (string, error) {
 			simple = false
 		}
 	}
-	if simple && (points == 0 || points == 1 && r.Decimal != ',') {
+	if simple && (points == 0 || points == 1 && (r.Decimal != ',' || r.LonePoint)) {
 		return text, nil
 	}
+	text = strings.TrimSpace(text)
 	point, comma := pointed.MatchString(text), commaed.MatchString(text)
 	switch {
 	case point && comma && r.Decimal == 0 && strings.Contains(text, ","):

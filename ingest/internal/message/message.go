@@ -35,6 +35,7 @@ func NewReader(in config.Input) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
+	rules.LonePoint = true
 	r := &Reader{Rules: rules, conditions: field.Conditions(in.Keep)}
 	paths := asWritten
 	switch in.Format {

@@ -73,6 +73,7 @@ func Detect(sample string, in config.Input, note func(string)) (*Reader, error) 
 	if d.findClock(); d.header != "" && len(in.Columns) == 0 {
 		d.noteUnused()
 	}
+	d.noteOddIDs()
 	d.cells = make([]string, 0, d.width+1)
 	return d.Reader, d.settleValues()
 }

@@ -81,6 +81,11 @@ func (r *Reader) Append(dst []incremental.Event, line string, lines *text.Lines)
 	if t[field.ID] != "" {
 		t[field.ID] = r.id(cells)
 	}
+	if r.columns[field.Time] >= len(cells) {
+		if op, err := r.rules.Op(t[field.Op]); err == nil && op == incremental.Add {
+			return dst, fmt.Errorf("the row is cut short: it ends after column %d, and the time is in column %d", len(cells), r.columns[field.Time]+1)
+		}
+	}
 	return r.rules.Append(dst, &t)
 }
 
@@ -168,10 +173,27 @@ func (r *Reader) irregular(line string, lines *text.Lines) ([]string, error) {
 				return nil, errors.New("the row is not valid UTF-8: check --encoding")
 			}
 			r.note("text that is not UTF-8 is read as Windows-1252: for another character set, set --encoding")
-			cells[i], _ = charmap.Windows1252.NewDecoder().String(c) // Every byte has a meaning.
+			cells[i] = fromLegacy(c)
 		}
 	}
 	return cells, nil
+}
+
+// fromLegacy reads as Windows-1252 the bytes that are not part of UTF-8.
+func fromLegacy(c string) string {
+	var b strings.Builder
+	for c != "" {
+		char, size := utf8.DecodeRuneInString(c)
+		if char == utf8.RuneError && size == 1 {
+			// Five bytes have no meaning. They must still keep ids apart.
+			if char = charmap.Windows1252.DecodeByte(c[0]); char == utf8.RuneError {
+				char = rune(c[0])
+			}
+		}
+		b.WriteRune(char)
+		c = c[size:]
+	}
+	return b.String()
 }
 
 // filled returns the number of cells up to the last that is not empty.

@@ -3,6 +3,7 @@ package table
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -51,6 +52,9 @@ func (d *detector) settleValues() error {
 	if d.rules.Decimal == 0 {
 		d.rules.Decimal, _ = agreed(slices.Concat(weights, times), field.DecimalMark)
 	}
+	if d.columns[field.Time] != absent && len(times) == 0 && len(d.rows) > 0 {
+		d.note("the time column is empty in the first rows")
+	}
 	if d.rules.TimeFormat == "auto" && len(times) > 0 {
 		if err := d.settleTimes(times); err != nil {
 			return err
@@ -70,6 +74,22 @@ func (d *detector) settleValues() error {
 		}
 	}
 	return nil
+}
+
+// mangled matches what spreadsheets and data frames make of ids that they took
+// for numbers, or that were missing.
+var mangled = regexp.MustCompile(`^(\d+\.0+|\d(\.\d+)?[eE]\+\d+|#[A-Z/0]+[!?]|#N/A|N/A|n/a|NaN|NULL|\\N)$`)
+
+// noteOddIDs points out an id that may be damaged. Ids are text, so it is still
+// a node like any other.
+func (d *detector) noteOddIDs() {
+	ids := slices.Concat(d.values(field.Src), d.values(field.Dst))
+	words := slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return strings.Trim(id, "-0123456789") == "" })
+	if i := slices.IndexFunc(words, mangled.MatchString); i >= 0 {
+		d.note(fmt.Sprintf("the id %s is read as it is written, but looks changed by an export: if so, export ids as text", field.Quote(words[i])))
+	} else if len(words) > 0 && 5*len(words) <= len(ids) {
+		d.note(fmt.Sprintf("the id %s stands among integers, and is read as a node of its own", field.Quote(words[0])))
+	}
 }
 
 func isAmbiguous(err error) bool {
