@@ -84,7 +84,7 @@ func Dial(ctx context.Context, settings config.Kafka) (*Client, error) {
 	}
 	if err != nil {
 		c.Close()
-		return nil, c.Explain(err)
+		return nil, c.Explain(blameLogin(transport, err))
 	}
 	return c, nil
 }

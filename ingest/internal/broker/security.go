@@ -1,12 +1,15 @@
 package broker
 
 import (
+	"context"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/segmentio/kafka-go"
@@ -26,12 +29,35 @@ func newTransport(k config.Kafka) (*kafka.Transport, error) {
 	if err != nil {
 		return nil, err
 	}
+	if login != nil {
+		login = &watchedLogin{Mechanism: login}
+	}
 	return &kafka.Transport{
 		ClientID: clientID, TLS: encryption, SASL: login,
 		// The Transport's cache serves only to find a broker's address by its id.
 		// Leaders come from Describe, which always asks.
 		MetadataTTL: 3 * time.Second, MetadataTopics: []string{k.Topic},
 	}, nil
+}
+
+// watchedLogin notes that a broker got as far as asking for the password. Some
+// answer a wrong one by hanging up, which would look like any lost connection.
+type watchedLogin struct {
+	sasl.Mechanism
+	started atomic.Bool
+}
+
+func (w *watchedLogin) Start(ctx context.Context) (sasl.StateMachine, []byte, error) {
+	w.started.Store(true)
+	return w.Mechanism.Start(ctx)
+}
+
+// blameLogin names the cause of a first connection's error, if that is the login.
+func blameLogin(t *kafka.Transport, err error) error {
+	if login, ok := t.SASL.(*watchedLogin); ok && login.started.Load() && errors.Is(err, io.ErrUnexpectedEOF) {
+		return kafka.SASLAuthenticationFailed
+	}
+	return err
 }
 
 func usesTLS(k config.Kafka) bool { return k.TLS || k.CA != "" || k.Cert != "" }
