@@ -72,6 +72,8 @@ key in the YAML file named by --config. Flags win, then the environment.`,
 		newFeedCommand(a),
 		newBrokersCommand(a),
 		newRejectsCommand(a),
+		newRunCommand(a),
+		newResetCommand(a),
 		newVersionCommand(a),
 	)
 	return root

@@ -40,6 +40,8 @@ type Readings struct {
 
 // Graph holds the metrics of one graph.
 type Graph struct {
+	registerer prometheus.Registerer
+
 	applied, selfLoops, absent, expired, slow prometheus.Counter
 	changes                                   map[incremental.Kind]prometheus.Counter
 	duration                                  prometheus.Histogram
@@ -49,10 +51,9 @@ type Graph struct {
 
 const eventsName, eventsHelp = "shoal_events_total", "Events by what became of them."
 
-// Graph adds the metrics of a graph. It calls read once in each scrape.
-func (r Registry) Graph(name string, read func() Readings) *Graph {
+// Graph adds the metrics of a graph's steps.
+func (r Registry) Graph(name string) *Graph {
 	registerer := prometheus.WrapRegistererWith(prometheus.Labels{"graph": name}, r.registry)
-	registerer.MustRegister(readings(read))
 	with := promauto.With(registerer)
 	counter := func(name, help string, labels prometheus.Labels) prometheus.Counter {
 		return with.NewCounter(prometheus.CounterOpts{Name: name, Help: help, ConstLabels: labels})
@@ -61,12 +62,13 @@ func (r Registry) Graph(name string, read func() Readings) *Graph {
 		return with.NewGauge(prometheus.GaugeOpts{Name: name, Help: help})
 	}
 	g := &Graph{
-		applied:   counter(eventsName, eventsHelp, outcome("applied")),
-		selfLoops: counter(eventsName, eventsHelp, outcome("self_loop")),
-		absent:    counter(eventsName, eventsHelp, outcome("absent")),
-		expired:   counter("shoal_expired_adds_total", "Adds that left the window.", nil),
-		slow:      counter("shoal_slow_steps_total", "Steps that took longer to compute than the event time they cover.", nil),
-		changes:   map[incremental.Kind]prometheus.Counter{},
+		registerer: registerer,
+		applied:    counter(eventsName, eventsHelp, outcome("applied")),
+		selfLoops:  counter(eventsName, eventsHelp, outcome("self_loop")),
+		absent:     counter(eventsName, eventsHelp, outcome("absent")),
+		expired:    counter("shoal_expired_adds_total", "Adds that left the window.", nil),
+		slow:       counter("shoal_slow_steps_total", "Steps that took longer to compute than the event time they cover.", nil),
+		changes:    map[incremental.Kind]prometheus.Counter{},
 		duration: with.NewHistogram(prometheus.HistogramOpts{
 			Name: "shoal_step_duration_seconds", Help: "Time that the tracker took for a step.",
 			Buckets: prometheus.ExponentialBuckets(100e-6, 2, 21),
@@ -119,6 +121,9 @@ func (g *Graph) Show(step incremental.Step) {
 	g.modularity.Set(step.Modularity)
 	g.entropy.Set(step.Entropy)
 }
+
+// Watch adds the metrics of the graph's other parts. It calls read once in each scrape.
+func (g *Graph) Watch(read func() Readings) { g.registerer.MustRegister(readings(read)) }
 
 type readings func() Readings
 

@@ -1,0 +1,47 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/shoal/shoal/internal/pipeline"
+)
+
+var errNoData = errors.New("--data must name a directory")
+
+func newRunCommand(a *app) *cobra.Command {
+	o := pipeline.DefaultServiceOptions()
+	cmd := &cobra.Command{
+		Use:   "run",
+		Short: "Track a Kafka topic and publish the changes on NATS",
+		Long: `Run reads edge events from a Kafka topic, stores every step, and publishes the
+changes on NATS JetStream. It serves the page, the API and the metrics over HTTP.
+
+Without --kafka or --nats, that broker runs inside this process. After a stop or
+a crash, run goes on from its store in --data, and no change is lost or repeated.`,
+		Example: `  shoal run --step 1h --window 3d
+  shoal run --kafka kafka:9092 --topic follows --nats nats://nats:4222 --retain 30d
+  shoal run --initial follows.csv --start latest`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if o.Service.Data == "" {
+				return usage(errNoData)
+			}
+			if err := validate(o); err != nil {
+				return err
+			}
+			o.Stdin, o.Log = a.in, a.log
+			service, err := pipeline.Start(cmd.Context(), o)
+			switch {
+			case err == nil:
+				return service.Wait()
+			case cmd.Context().Err() != nil:
+				return nil
+			}
+			return err
+		},
+	}
+	o.Flags(cmd.Flags())
+	return cmd
+}

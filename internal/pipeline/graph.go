@@ -1,0 +1,258 @@
+package pipeline
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"log/slog"
+	"math"
+	"path/filepath"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/time/rate"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/ingest"
+	"github.com/shoal/shoal/internal/metrics"
+	"github.com/shoal/shoal/internal/web"
+	"github.com/shoal/shoal/sink"
+	"github.com/shoal/shoal/snapshot"
+)
+
+const (
+	// offsetPeriod is how often lag monitors are told the stored position.
+	offsetPeriod = 250 * time.Millisecond
+	// drainTime is how long a stopping service goes on publishing. What is left
+	// then is published after the next start.
+	drainTime = 2 * time.Second
+)
+
+// graph is the whole way of one graph's events, from its topic to its stream.
+// Reading, tracking, storing and publishing each run on their own goroutines.
+// The publisher reads only from the store, so nothing is told before it is durable.
+type graph struct {
+	options ServiceOptions
+	log     *slog.Logger
+	closers closers
+
+	source    *ingest.KafkaSource
+	stepper   stepper
+	turns     turns
+	store     *snapshot.Store
+	conn      *nats.Conn
+	publisher *sink.Publisher
+	connected chan struct{} // closed once publisher is set
+
+	web      *web.Graph
+	metrics  *metrics.Graph
+	slowWarn rate.Sometimes
+}
+
+func storeDir(data, graph string) string { return filepath.Join(data, "graphs", graph) }
+
+// openGraph recovers a graph from its store.
+func openGraph(o ServiceOptions) (*graph, error) {
+	g := &graph{
+		options: o, log: o.Log.With("graph", o.Tracking.Graph), turns: newTurns(),
+		connected: make(chan struct{}), slowWarn: rate.Sometimes{Interval: time.Minute},
+	}
+	began, dir := time.Now(), storeDir(o.Service.Data, o.Tracking.Graph)
+	store, tracker, err := snapshot.Open(dir, snapshot.Options{
+		Tracking: o.Tracking, Retain: o.Service.Retain, Delivered: g.published, Log: g.log,
+	})
+	if err != nil {
+		return nil, err
+	}
+	g.store, g.stepper = store, stepper{tracker: tracker, tracking: o.Tracking, emit: g.commit}
+	g.closers.add(store.Close)
+	if stats := store.Stats(); stats.Last > 0 {
+		g.log.Info("recovered", "store", dir, "step", stats.Last, "checkpoint", stats.Checkpoint, "took", time.Since(began).Round(time.Millisecond))
+	}
+	return g, nil
+}
+
+// connect checks both brokers, and makes the first step if there is a file for it.
+func (g *graph) connect(ctx context.Context, kafka config.Kafka, conn *nats.Conn, registry metrics.Registry) error {
+	o := g.options
+	producer, err := ingest.NewProducer(ctx, kafka)
+	if err != nil {
+		return err
+	}
+	g.closers.add(producer.Close)
+	if len(o.Kafka.Brokers) == 0 {
+		if _, err := producer.CreateTopic(ctx); err != nil {
+			return err
+		}
+	}
+	g.conn = conn
+	if g.publisher, err = sink.NewPublisher(ctx, conn, o.Tracking.Graph, g.store, g.log); err != nil {
+		return err
+	}
+	close(g.connected)
+	g.metrics = registry.Graph(o.Tracking.Graph)
+	if err := g.begin(ctx); err != nil {
+		return err
+	}
+	_, after := g.stepper.tracker.Last()
+	g.source, err = ingest.OpenKafka(ctx, ingest.KafkaOptions{
+		Kafka: kafka, Input: o.Input, Tracking: o.Tracking, Position: g.store.Position(), After: after, Log: g.log,
+	})
+	if err != nil {
+		return err
+	}
+	g.closers.add(g.source.Close)
+	g.metrics.Watch(g.readings)
+	g.web = &web.Graph{Store: g.store, Query: g.query, Send: producer.Send, Input: o.Input}
+	return nil
+}
+
+// begin takes up the last stored step, or else makes the first from --initial.
+func (g *graph) begin(ctx context.Context) error {
+	initial := g.options.Service.Initial
+	if _, last := g.store.Range(); last > 0 {
+		if initial != "" {
+			g.log.Info("--initial is not read again, since the graph has begun", "file", initial)
+		}
+		step, _, err := g.store.Summary(last)
+		g.metrics.Show(step)
+		return err
+	}
+	if initial == "" {
+		return nil
+	}
+	g.log.Info("reading the first step", "file", initial)
+	if err := g.stepper.initial(ctx, initial, ingest.FileOptions{Input: g.options.Input, Stdin: g.options.Stdin, Log: g.log}); err != nil {
+		return err
+	}
+	return g.store.Wait(ctx, 1)
+}
+
+// run tracks and publishes until ctx ends or a part fails.
+func (g *graph) run(ctx context.Context) error {
+	// All other parts outlast the tracker, so that a clean stop leaves no step half told.
+	outlasting, stop := context.WithCancel(context.WithoutCancel(ctx))
+	defer stop()
+	parts, running := errgroup.WithContext(outlasting)
+	start := func(part func(context.Context) error) {
+		parts.Go(func() error { return unlessEnded(running, part(running)) })
+	}
+	start(g.publisher.Run)
+	start(g.reportOffsets)
+	start(func(ctx context.Context) error { return g.store.Wait(ctx, math.MaxUint64) }) // for a failure
+	start(func(running context.Context) error {
+		tracking, cancel := context.WithCancel(running)
+		defer cancel()
+		defer context.AfterFunc(ctx, cancel)()
+		if err := cmp.Or(unlessEnded(tracking, g.track(tracking)), g.drain(running)); err != nil {
+			return err
+		}
+		stop()
+		return nil
+	})
+	return parts.Wait()
+}
+
+func unlessEnded(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return nil
+	}
+	return err
+}
+
+// track turns the source's batches into committed steps.
+func (g *graph) track(ctx context.Context) error {
+	g.turns.take()
+	for {
+		expiry, _ := g.stepper.tracker.NextExpiry()
+		between := !g.stepper.midStep()
+		if between {
+			g.turns.give()
+		}
+		batch, err := g.source.Next(ctx, expiry)
+		if err != nil {
+			return err
+		}
+		if between {
+			g.turns.take()
+		}
+		if between && len(batch.Events) == 0 && batch.End.IsZero() {
+			err = g.store.Bookmark(batch.Position)
+		} else {
+			err = g.stepper.apply(ctx, batch)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// commit stores the step that the tracker has just made.
+func (g *graph) commit(step incremental.Step, position []byte, took time.Duration) error {
+	t := g.options.Tracking
+	initial := step.Number == 1 && g.options.Service.Initial != ""
+	slow := took > t.Step && t.StepEvents == 0 && !initial
+	if slow {
+		g.slowWarn.Do(func() {
+			g.log.Warn("the method is too slow for the step length, so a live stream falls behind; raise --step or choose a faster --method",
+				"method", t.Method, "step", step.Number, "took", took, "length", t.Step)
+		})
+	}
+	g.metrics.Observe(step, took, slow)
+	g.log.Debug("step", "step", step.Number, "events", step.Events, "changes", len(step.Changes), "took", took)
+	return g.store.Commit(g.stepper.tracker, step, sink.AppendStep(nil, t.Graph, step), position)
+}
+
+// drain waits until every step is durable and, for a while, until it is published.
+func (g *graph) drain(ctx context.Context) error {
+	last, _ := g.stepper.tracker.Last()
+	if err := g.store.Wait(ctx, last); err != nil {
+		return err
+	}
+	g.source.Stored(g.store.Position())
+	for deadline := time.Now().Add(drainTime); g.published() < last && g.conn.IsConnected() && ctx.Err() == nil && time.Now().Before(deadline); {
+		time.Sleep(5 * time.Millisecond)
+	}
+	g.log.Info("stopped", "step", last, "published", g.published())
+	return nil
+}
+
+func (g *graph) reportOffsets(ctx context.Context) error {
+	var reported []byte
+	for ticks := time.Tick(offsetPeriod); ; {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-ticks:
+		}
+		if position := g.store.Position(); !bytes.Equal(position, reported) {
+			g.source.Stored(position)
+			reported = position
+		}
+	}
+}
+
+// query lends the tracker to read between two steps.
+func (g *graph) query(ctx context.Context, read func(*incremental.Tracker)) error {
+	return g.turns.borrow(ctx, func() { read(g.stepper.tracker) })
+}
+
+func (g *graph) published() uint64 {
+	select {
+	case <-g.connected:
+		return g.publisher.Published()
+	default:
+		return 0
+	}
+}
+
+func (g *graph) readings() metrics.Readings {
+	counts, stats := g.source.Counts(), g.store.Stats()
+	return metrics.Readings{
+		Rejected: counts.Rejected, Skipped: counts.Skipped, Late: counts.Late, Lag: g.source.Lag(),
+		Published: g.published(), First: stats.First, Last: stats.Last, Checkpoint: stats.Checkpoint, Indexed: stats.Indexed,
+		StoreBytes: g.store.Size(), Syncs: stats.Syncs, SyncTime: stats.SyncTime,
+	}
+}

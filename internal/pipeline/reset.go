@@ -1,0 +1,41 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/internal/embedded"
+	"github.com/shoal/shoal/sink"
+	"github.com/shoal/shoal/snapshot"
+)
+
+// Reset forgets a graph's store and its NATS stream, unless a service is using
+// the store. Without a URL, the stream is that of the embedded NATS in data.
+//
+// The stream goes first. If Reset gets no further, the store can refill it.
+func Reset(ctx context.Context, data, graph string, nats config.NATS, log *slog.Logger) error {
+	return snapshot.Remove(storeDir(data, graph), func() error {
+		if nats.URL == "" {
+			if _, err := os.Stat(filepath.Join(data, "nats")); err != nil {
+				log.Warn("no stream is deleted, since there is no embedded NATS here; name the server with --nats", "data", data)
+				return nil
+			}
+			server, err := embedded.StartNATS(embedded.Options{Brokers: config.Brokers{NATSListen: "127.0.0.1:0"}, Dir: data, Log: log})
+			if err != nil {
+				return fmt.Errorf("%w; if that NATS is running, name it with --nats", err)
+			}
+			defer server.Close()
+			nats = config.NATS{URL: server.URL()}
+		}
+		conn, err := sink.Connect(nats, log)
+		if err != nil {
+			return err
+		}
+		defer conn.Close()
+		return sink.DeleteStream(ctx, conn, graph)
+	})
+}
