@@ -63,7 +63,8 @@ func (o SubscribeOptions) Validate() error {
 
 func (o SubscribeOptions) graph() string { return cmp.Or(o.Graph, "default") }
 
-func (o SubscribeOptions) matches(line *Line) bool {
+// Matches reports whether a line passes Kinds, Communities and Nodes.
+func (o SubscribeOptions) Matches(line *Line) bool {
 	if line.Kind == KindStep {
 		return len(o.Kinds)+len(o.Communities)+len(o.Nodes) == 0 || slices.Contains(o.Kinds, KindStep)
 	}
@@ -254,5 +255,5 @@ func (s *subscription) take(m message) (more bool, err error) {
 		return false, permanent{err}
 	}
 	s.next = m.next(m.endsStep)
-	return !s.matches(&line) || s.yield(line), nil
+	return !s.Matches(&line) || s.yield(line), nil
 }
