@@ -76,7 +76,31 @@ key in the YAML file named by --config. Flags win, then the environment.`,
 		newResetCommand(a),
 		newVersionCommand(a),
 	)
+	addCompletion(root)
+	for _, cmd := range commands(root) {
+		// Left to itself, cobra answers a mistyped subcommand with help and status 0.
+		if cmd != root && !cmd.Runnable() {
+			cmd.RunE = needSubcommand
+		}
+	}
 	return root
+}
+
+func needSubcommand(cmd *cobra.Command, _ []string) error {
+	var names []string
+	for _, child := range cmd.Commands() {
+		names = append(names, child.Name())
+	}
+	return usage(fmt.Errorf("%s wants one of %s", cmd.Name(), strings.Join(names, ", ")))
+}
+
+// commands lists cmd and all commands below it.
+func commands(cmd *cobra.Command) []*cobra.Command {
+	all := []*cobra.Command{cmd}
+	for i := 0; i < len(all); i++ {
+		all = append(all, all[i].Commands()...)
+	}
+	return all
 }
 
 // configure completes the flags of cmd from the environment and the YAML file,
@@ -104,12 +128,11 @@ func newLogger(w io.Writer, c config.Console) *slog.Logger {
 	return slog.New(slog.NewTextHandler(w, options))
 }
 
-// flagNames lists the flags of cmd and of all commands below it.
-func flagNames(cmd *cobra.Command) []string {
+// flagNames lists the flags of all commands.
+func flagNames(root *cobra.Command) []string {
 	var names []string
-	cmd.LocalFlags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
-	for _, child := range cmd.Commands() {
-		names = append(names, flagNames(child)...)
+	for _, cmd := range commands(root) {
+		cmd.LocalFlags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
 	}
 	return names
 }
