@@ -84,6 +84,9 @@ func Replay(ctx context.Context, paths []string, out io.Writer, o ReplayOptions)
 	if err == nil {
 		err = readAhead(ctx, files, func(b ingest.Batch) error { return s.apply(ctx, b) })
 	}
+	if number, end := tracker.Last(); number > 0 && end.IsZero() && o.Tracking.Window > 0 {
+		cmp.Or(o.Log, slog.Default()).Warn("--window had no effect, because the events have no times; name their field with --time")
+	}
 	steps.close(io.EOF)
 	return cmp.Or(<-printed, err, files.Err())
 }

@@ -72,6 +72,10 @@ func (s *stepper) expire(ctx context.Context, until time.Time, position []byte) 
 }
 
 func (s *stepper) step(end time.Time, position []byte) error {
+	// Events that predate the end of --initial do not turn time back.
+	if _, last := s.tracker.Last(); !end.IsZero() && end.Before(last) {
+		end = last
+	}
 	start := time.Now()
 	step := s.tracker.Step(end)
 	took := s.took + time.Since(start)
