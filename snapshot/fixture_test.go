@@ -1,0 +1,133 @@
+package snapshot
+
+import (
+	"bytes"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/snapshot/internal/disk"
+)
+
+var writeFixture = flag.String("write-fixture", "", "write a store to testdata/`NAME` for later versions to continue")
+
+// A fixture holds the first fixtureSteps steps of fixtureStream, in store/, and
+// their lines in past.jsonl. Neither the stream nor a fixture may ever change.
+const fixtureSteps = 24
+
+func fixtureStream() [][]incremental.Event {
+	batches := drifting(fixtureSteps + 20)
+	for i, events := range batches {
+		for j := range 10 {
+			events[j].ID, events[j].Weight = fmt.Sprint("e", i, "-", j), 0.5+float64(j)
+		}
+		events[10] = incremental.Event{Op: incremental.Remove, ID: fmt.Sprint("e", i-2, "-0"), Time: events[10].Time}
+	}
+	return batches
+}
+
+func TestWriteFixture(t *testing.T) {
+	if *writeFixture == "" {
+		t.Skip("only with -write-fixture NAME")
+	}
+	dir := filepath.Join("testdata", *writeFixture)
+	must(t, os.RemoveAll(dir))
+	sc := newScript(t, testOptions(), fixtureStream())
+	var past []byte
+	// The first part gets checkpoints, and the second is left as records to redo.
+	for _, part := range []struct{ grain, from, until int }{{testGrain, 0, fixtureSteps - 4}, {defaultGrain, fixtureSteps - 4, fixtureSteps}} {
+		s, tracker, err := open(disk.Dir{FS: vfs.Default, Path: filepath.Join(dir, "store")}, sc.options, int64(part.grain))
+		must(t, err)
+		for _, next := range sc.steps[part.from:part.until] {
+			must(t, tracker.Add(next.events...))
+			step := tracker.Step(next.step.Time)
+			line, err := json.Marshal(step)
+			must(t, err)
+			line = append(line, '\n')
+			must(t, s.Commit(tracker, step, line, positionOf(step.Number)))
+			must(t, s.Wait(t.Context(), step.Number))
+			past = append(past, line...)
+		}
+		settle(t, s)
+		must(t, s.Close())
+	}
+	must(t, os.WriteFile(filepath.Join(dir, "past.jsonl"), past, 0o600))
+}
+
+// A later version may find better communities, so new steps are held only to
+// what no method can change: they go on from the past that was published.
+func TestStoresOfEarlierVersionsContinue(t *testing.T) {
+	pasts, err := filepath.Glob("testdata/*/past.jsonl")
+	must(t, err)
+	if len(pasts) == 0 {
+		t.Fatal("there is no fixture")
+	}
+	for _, past := range pasts {
+		t.Run(filepath.Base(filepath.Dir(past)), func(t *testing.T) { continueFixture(t, past) })
+	}
+}
+
+func continueFixture(t *testing.T, pastFile string) {
+	dir := t.TempDir()
+	must(t, os.CopyFS(dir, os.DirFS(filepath.Join(filepath.Dir(pastFile), "store"))))
+	past, err := os.ReadFile(pastFile)
+	must(t, err)
+	// A fixture that can only be recovered around, with a warning, is not open.
+	var warnings bytes.Buffer
+	o := testOptions()
+	o.Log = slog.New(slog.NewTextHandler(&warnings, &slog.HandlerOptions{Level: slog.LevelWarn}))
+	s, tracker, err := Open(dir, o)
+	must(t, err)
+	defer s.Close()
+	equal(t, warnings.String(), "", "warnings")
+	equal(t, s.Position(), positionOf(fixtureSteps), "position")
+
+	var members communities
+	used := map[uint64]bool{}
+	follow := func(step incremental.Step) {
+		for _, c := range step.Changes {
+			if c.Kind == incremental.Birth && used[c.Community] {
+				t.Fatalf("step %d gives id %d to a second community", step.Number, c.Community)
+			}
+			used[c.Community] = true
+			equal(t, len(members[c.Community])+len(c.Added)-len(c.Removed), c.Size, "size of %d at step %d", c.Community, step.Number)
+		}
+		members = members.after(step.Changes)
+		must(t, s.Wait(t.Context(), step.Number))
+		view, err := s.At(t.Context(), step.Number)
+		must(t, err)
+		stored, err := membersAt(t, view)
+		must(t, err)
+		equal(t, stored, members, "history at step %d", step.Number)
+	}
+	for line := range bytes.Lines(past) {
+		var step incremental.Step
+		must(t, json.Unmarshal(line, &step))
+		lines, err := s.Lines(step.Number)
+		must(t, err)
+		equal(t, string(lines), string(line), "lines of step %d", step.Number)
+		follow(step)
+	}
+	for _, want := range newScript(t, testOptions(), fixtureStream()).steps[fixtureSteps:] {
+		live := communities{}
+		for id := range tracker.Communities() {
+			live[id] = slices.Sorted(tracker.Members(id))
+		}
+		equal(t, live, members, "the tracker's communities before step %d", want.step.Number)
+
+		must(t, tracker.Add(want.events...))
+		step := tracker.Step(want.step.Time)
+		graph := func(s incremental.Step) []int { return []int{int(s.Number), s.Nodes, s.Edges, s.Expired, s.Absent} }
+		equal(t, graph(step), graph(want.step), "step, nodes, edges, expired and absent")
+		must(t, s.Commit(tracker, step, nil, nil))
+		follow(step)
+	}
+}
