@@ -1,0 +1,193 @@
+package main
+
+import (
+	"context"
+	"io"
+	"iter"
+	"log/slog"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/ingest"
+	"github.com/shoal/shoal/internal/brokertest"
+	"github.com/shoal/shoal/internal/dataset"
+	"github.com/shoal/shoal/sink"
+)
+
+const dblpFile = "static/dblp.edges.gz"
+
+// dblpStream returns DBLP's edges in random order, a millisecond apart.
+func dblpStream(b *testing.B) (events []incremental.Event) {
+	files, err := ingest.OpenFiles([]string{dataset.Path(b, dblpFile)}, ingest.FileOptions{Input: config.DefaultInput()})
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer files.Close()
+	for some, err := files.Events(b.Context()); err != io.EOF; some, err = files.Events(b.Context()) {
+		if err != nil {
+			b.Fatal(err)
+		}
+		events = append(events, some...)
+	}
+	rand.New(rand.NewPCG(1, 0)).Shuffle(len(events), func(i, j int) { events[i], events[j] = events[j], events[i] })
+	for i := range events {
+		events[i].Time = time.UnixMilli(1.6e12 + int64(i))
+	}
+	return events
+}
+
+func dblpRig(b *testing.B) *rig {
+	r := newRig(b, writeEvents(b, dblpStream(b)), "--step-events", "10000")
+	r.feed(r.kafka, "", r.file)
+	return r
+}
+
+func timed(run func()) time.Duration {
+	began := time.Now()
+	run()
+	return time.Since(began)
+}
+
+// stepsInMemory is a store that costs nothing.
+type stepsInMemory [][]byte
+
+func (stepsInMemory) ID() string                          { return "memory" }
+func (s stepsInMemory) Range() (first, last uint64)       { return 1, uint64(len(s)) }
+func (s stepsInMemory) Lines(step uint64) ([]byte, error) { return s[step-1], nil }
+
+func (s stepsInMemory) Wait(ctx context.Context, step uint64) error {
+	if step > uint64(len(s)) {
+		<-ctx.Done()
+	}
+	return ctx.Err()
+}
+
+// publishAlone sends replay's lines to a stream through shoal's own publisher.
+func (r *rig) publishAlone(conn *nats.Conn) time.Duration {
+	steps := stepsInMemory{nil}
+	for line := range strings.Lines(r.want) {
+		if steps[len(steps)-1] = append(steps[len(steps)-1], line...); strings.HasPrefix(line, `{"kind":"step"`) {
+			steps = append(steps, nil)
+		}
+	}
+	ctx, cancel := context.WithCancel(r.Context())
+	publisher, err := sink.NewPublisher(ctx, conn, r.name, steps[:len(steps)-1], slog.Default())
+	r.check(err)
+	ended := make(chan error)
+	took := timed(func() {
+		go func() { ended <- publisher.Run(ctx) }()
+		r.eventually("the last step", func() bool { return publisher.Published() == r.last.Step })
+	})
+	cancel()
+	r.check(<-ended)
+	r.check(sink.DeleteStream(r.Context(), conn, r.name))
+	return took
+}
+
+// BenchmarkService times the process of `shoal run` from its start to the last
+// line in NATS, beside that of `shoal replay` and the publisher alone. The aim
+// is a ratio of at most 1.2.
+func BenchmarkService(b *testing.B) {
+	r := dblpRig(b)
+	js := r.jetStream(r.nats)
+	var replay, publish, whole time.Duration
+	for b.Loop() {
+		replay += timed(func() { r.check(shoalProcess(b, slices.Concat([]string{"replay", r.file}, r.tracking)...).Run()) })
+		publish += r.publishAlone(js.Conn())
+		var s *service
+		whole += timed(func() {
+			s = r.start()
+			s.published(js)
+		})
+		s.finishes()
+		s.stop()
+		r.shoal("", "reset", "--yes", "--graph", r.name, "--data", r.data, "--nats", r.nats)
+	}
+	for unit, total := range map[string]time.Duration{"replay-s": replay, "publish-s": publish, "service-s": whole} {
+		b.ReportMetric(total.Seconds()/float64(b.N), unit)
+	}
+	b.ReportMetric(whole.Seconds()/(replay+publish).Seconds(), "ratio")
+	b.ReportMetric(0, "ns/op")
+}
+
+// BenchmarkRestart times a service from its start until it is ready, beside
+// `shoal detect`. It was killed the moment that it had published all of DBLP.
+func BenchmarkRestart(b *testing.B) {
+	r := dblpRig(b)
+	s := r.start()
+	s.published(r.jetStream(r.nats))
+	var restart, detect time.Duration
+	for b.Loop() {
+		s.kill()
+		detect += timed(func() { r.check(shoalProcess(b, "detect", dataset.Path(b, dblpFile)).Run()) })
+		restart += timed(func() {
+			s = r.start()
+			s.ready()
+		})
+	}
+	b.ReportMetric(restart.Seconds()/float64(b.N), "restart-s")
+	b.ReportMetric(detect.Seconds()/float64(b.N), "detect-s")
+	b.ReportMetric(0, "ns/op")
+}
+
+// BenchmarkLatency sends DBLP at 10,000 events a second, stamped with the wall
+// clock. It times each step from its end until a subscriber has its step line,
+// so the trip through Kafka of the event that closes the step counts too. An
+// iteration is a step: run it with -benchtime 100x.
+func BenchmarkLatency(b *testing.B) {
+	const period, perPeriod = 10 * time.Millisecond, 100
+	events := dblpStream(b)
+	for _, step := range []string{"100ms", "1s"} {
+		b.Run(step, func(b *testing.B) {
+			kafka := brokertest.Kafka(b)
+			r := &rig{TB: b, name: kafka.Topic, data: b.TempDir(), kafka: kafka.Brokers[0], nats: brokertest.NATS(b)}
+			producer, err := ingest.NewProducer(b.Context(), kafka)
+			r.check(err)
+			defer producer.Close()
+			_, err = producer.CreateTopic(b.Context())
+			r.check(err)
+			r.start("--graph", r.name, "--step", step, "--idle", "1s").ready()
+
+			ctx, cancel := context.WithCancel(b.Context())
+			defer cancel()
+			go func() {
+				due := time.Now().Truncate(period)
+				for batch := range slices.Chunk(slices.Clone(events), perPeriod) {
+					due = due.Add(period)
+					time.Sleep(time.Until(due))
+					for i := range batch {
+						batch[i].Time = due
+					}
+					if producer.Send(ctx, batch) != nil {
+						break
+					}
+				}
+				cancel()
+			}()
+			next, stop := iter.Pull2(sink.Subscribe(ctx, r.jetStream(r.nats).Conn(), sink.SubscribeOptions{Graph: r.name, FromStep: 1}))
+			defer stop()
+			var delays []time.Duration
+			for b.Loop() {
+				var line sink.Line
+				for line.Kind != sink.KindStep {
+					var ok bool
+					if line, err, ok = next(); err != nil || !ok {
+						b.Fatalf("the stream ended after %d steps: %v", len(delays), err)
+					}
+				}
+				delays = append(delays, time.Since(line.Time))
+			}
+			slices.Sort(delays)
+			b.ReportMetric(delays[(len(delays)-1)*50/100].Seconds()*1e3, "p50-ms")
+			b.ReportMetric(delays[(len(delays)-1)*99/100].Seconds()*1e3, "p99-ms")
+			b.ReportMetric(0, "ns/op")
+		})
+	}
+}
