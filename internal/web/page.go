@@ -2,12 +2,21 @@ package web
 
 import (
 	"embed"
+	"html/template"
 	"net/http"
 	"path"
 )
 
-//go:embed page openapi.yaml
+//go:embed page page.html openapi.yaml
 var files embed.FS
+
+var pageTemplate = template.Must(template.ParseFS(files, "page.html"))
+
+// pageData fills the template, which is the live page unless there is a Report.
+type pageData struct {
+	Icon   template.URL
+	Report *reportData
+}
 
 // mediaTypes is spelled out because the system's table can be wrong, as it often
 // is for scripts on Windows, and a browser then refuses them.
@@ -31,7 +40,10 @@ func servePage(mux *http.ServeMux) {
 		w.Header().Set("Content-Type", mediaTypes[path.Ext(name)])
 		_, _ = w.Write(content)
 	}
-	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) { serve(w, r, "page/index.html") })
+	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", mediaTypes[".html"])
+		_ = pageTemplate.Execute(w, pageData{Icon: "page/icon.svg"})
+	})
 	mux.HandleFunc("GET /page/{file}", func(w http.ResponseWriter, r *http.Request) { serve(w, r, "page/"+r.PathValue("file")) })
 	mux.HandleFunc("GET /api/v1/openapi.yaml", func(w http.ResponseWriter, r *http.Request) { serve(w, r, "openapi.yaml") })
 }
