@@ -9,6 +9,7 @@ import (
 
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/ingest/internal/field"
 	"github.com/shoal/shoal/ingest/internal/message"
 	"github.com/shoal/shoal/ingest/internal/registry"
 	"github.com/shoal/shoal/internal/text"
@@ -102,6 +103,20 @@ func (d *Decoder) plain(ctx context.Context, data []byte) (_ string, err error) 
 		}
 	}
 	return strings.TrimPrefix(string(data), "\ufeff"), nil
+}
+
+// ParseTime reads a date or a Unix time as it would be read in an event.
+func ParseTime(text string) (time.Time, error) {
+	rules, err := field.NewRules(config.DefaultInput())
+	if err != nil {
+		return time.Time{}, err
+	}
+	t, err := rules.Time(text)
+	if err != nil {
+		// The error's own advice is about flags that do not apply here.
+		return t, fmt.Errorf("time %s: want a date such as 2026-01-05T10:00:00Z, or a Unix time", field.Quote(text))
+	}
+	return t, nil
 }
 
 // AppendEvent appends an event as one JSON object in shoal's own format, with no

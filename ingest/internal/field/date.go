@@ -17,7 +17,7 @@ func (r *Rules) date(text string) (time.Time, error) {
 	}
 	var clock time.Duration
 	zone, offset := r.zone, time.Duration(0)
-	if c.skip(" ,T_"); c != "" {
+	if c.skip(" ,Tt_"); c != "" {
 		var ok bool
 		if clock, ok = c.clock(); !ok {
 			return time.Time{}, errNotTime

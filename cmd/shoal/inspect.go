@@ -1,0 +1,56 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/ingest"
+)
+
+func newInspectCommand(a *app) *cobra.Command {
+	input, kafka, sample := config.DefaultInput(), config.DefaultKafka(), 0
+	kafka.Brokers = []string{config.LocalKafka}
+	cmd := &cobra.Command{
+		Use:   "inspect [FILE]",
+		Short: "Show how a file or a topic is read, and suggest settings",
+		Long: `Inspect reads a file (- is standard input) or, with none, the start of a topic.
+It prints the first events, the counts, the span of time, the rejects, and a
+--step and --window to start with. It changes nothing.`,
+		Example: `  shoal inspect contacts.csv
+  shoal inspect --columns time,src,dst contacts.dat
+  shoal inspect --kafka kafka:9092 --topic follows --src user.id --dst target.id`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			err := validate(input, kafka)
+			if err != nil {
+				return err
+			}
+			var found ingest.Inspection
+			switch {
+			case sample < 0:
+				return usage(errors.New("--sample must not be negative"))
+			case len(args) == 1:
+				found, err = ingest.InspectFile(cmd.Context(), args[0], a.in, input, sample)
+			default:
+				found, err = ingest.InspectTopic(cmd.Context(), kafka, input, sample)
+			}
+			if err != nil {
+				return err
+			}
+			if a.text() {
+				_, err = io.WriteString(a.out, found.String())
+			} else {
+				err = json.NewEncoder(a.out).Encode(found)
+			}
+			return errors.Join(err, found.Err())
+		},
+	}
+	input.Flags(cmd.Flags())
+	kafka.Flags(cmd.Flags())
+	cmd.Flags().IntVar(&sample, "sample", sample, "rows or records to read (default: a whole file, or a million of a pipe or a topic)")
+	return cmd
+}

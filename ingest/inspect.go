@@ -1,0 +1,100 @@
+package ingest
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/ingest/internal/file"
+	"github.com/shoal/shoal/ingest/internal/inspect"
+	"github.com/shoal/shoal/ingest/internal/message"
+)
+
+// streamSample is how much is inspected, by default, of what may have no end.
+const streamSample = 1_000_000
+
+// Inspection says how a file or a topic is read: its first events, its counts,
+// its span of time, its rejects, and settings to start with.
+type Inspection struct{ summary *inspect.Summary }
+
+// String returns lines for a person to read.
+func (in Inspection) String() string { return in.summary.String() }
+
+// MarshalJSON returns the same as one object.
+func (in Inspection) MarshalJSON() ([]byte, error) { return json.Marshal(in.summary) }
+
+// Err returns an error if anything was rejected.
+func (in Inspection) Err() error { return rejected(in.summary.Rejected) }
+
+// InspectFile reads sample rows of a file, or of stdin if path is "-". With
+// a sample of zero it reads a whole file, or a million rows of a pipe. If ctx
+// ends first, the result covers what was read.
+func InspectFile(ctx context.Context, path string, stdin io.Reader, in config.Input, sample int) (Inspection, error) {
+	set, err := file.Find([]string{path}, stdin, in)
+	if err != nil {
+		return Inspection{}, err
+	}
+	defer set.Close()
+	if sample == 0 && set.HasPipe() {
+		sample = streamSample
+	}
+	summary, stream := inspect.New(path), set.AsWritten(ctx, int64(sample))
+	var events []incremental.Event
+	for err == nil {
+		events, err = stream(events)
+		summary.Add(0, events)
+	}
+	if summary.Partial = errors.Is(err, file.ErrEnough) || ctx.Err() != nil; !summary.Partial && !errors.Is(err, io.EOF) {
+		return Inspection{}, err
+	}
+	summary.Finish(&set.Report)
+	return Inspection{summary}, nil
+}
+
+// InspectTopic reads up to sample records, or a million if that is zero, from the
+// start of a topic's partitions. It writes nothing to Kafka.
+func InspectTopic(ctx context.Context, k config.Kafka, in config.Input, sample int) (Inspection, error) {
+	decoder, err := NewDecoder(in)
+	if err != nil {
+		return Inspection{}, err
+	}
+	if sample == 0 {
+		sample = streamSample
+	}
+	var (
+		summary         = inspect.New("topic " + k.Topic)
+		report          file.Report
+		events          []incremental.Event
+		records, marked int
+	)
+	err = Sample(ctx, k, sample, func(partition int, offset int64, m Message) (err error) {
+		if records++; m.Marked {
+			marked++
+		} else if records == marked+1 {
+			if value, err := decoder.plain(ctx, m.Value); err == nil {
+				report.Note(k.Topic, message.Suggest(value, in))
+			}
+		}
+		switch events, err = decoder.Decode(ctx, events[:0], m); {
+		case errors.Is(err, ErrRegistry):
+			return err
+		case err != nil:
+			report.Reject(fmt.Sprintf("%s/%d", k.Topic, partition), offset, err)
+		case len(events) == 0:
+			report.Skipped.Add(1)
+		}
+		summary.Add(partition, events)
+		return nil
+	})
+	if err != nil {
+		return Inspection{}, err
+	}
+	report.Layout = fmt.Sprintf("%d records written by shoal, and %d others in the %s format", marked, records-marked, in.Format)
+	summary.Partial = records >= sample
+	summary.Finish(&report)
+	return Inspection{summary}, nil
+}
