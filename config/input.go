@@ -134,7 +134,10 @@ func (in Input) Validate() error {
 	if err := in.validateMapping(); err != nil {
 		return err
 	}
-	return in.validateTable()
+	if d := in.Delimiter; d == `"` || len(d) > 1 && !slices.Contains([]string{"tab", `\t`, "space"}, d) {
+		return fmt.Errorf("--delimiter %q: want one ASCII character, tab or space", d)
+	}
+	return nil
 }
 
 func (in Input) validateMapping() error {
@@ -160,16 +163,6 @@ func (in Input) validateMapping() error {
 		if slices.Contains(values[:i], value) {
 			return fmt.Errorf("%q stands twice in --add-values, --remove-values and --remove-node-values", value)
 		}
-	}
-	return nil
-}
-
-func (in Input) validateTable() error {
-	if d := in.Delimiter; d == `"` || len(d) > 1 && !slices.Contains([]string{"tab", `\t`, "space"}, d) {
-		return fmt.Errorf("--delimiter %q: want one ASCII character, tab or space", d)
-	}
-	if len(in.Columns) > 0 && in.Format != "shoal" {
-		return fmt.Errorf("--columns is for tables, and --format %s is JSON", in.Format)
 	}
 	return nil
 }

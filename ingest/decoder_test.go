@@ -239,7 +239,6 @@ func TestBadInputSettings(t *testing.T) {
 		"--add-values remove":            "",
 		"--format debezium":              "--src and --dst",
 		"--format jetstream --src x":     "--collections",
-		"--format github --columns a,b":  "--columns",
 		"--schema-registry u:secret@x:1": "",
 	} {
 		_, err := ingest.NewDecoder(inputFlags(t, flags))

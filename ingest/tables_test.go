@@ -111,6 +111,7 @@ var fileCases = []struct{ name, flags, text, want, says string }{
 	{"times left out", "", "src,dst,time\na,b,\na,c,5\na,d,\n", "+a>b@05Z +a>c@05Z +a>d@05Z", "no time take that"},
 	{"another name for time", "", `{"src":1,"dst":2,"timestamp":5}`, "+1>2", "--time timestamp"},
 	{"another format", "", aFollow, "", "--format jetstream"},
+	{"export beside a stream", debeziumFlags, "id,a,b\n7,1,2\n", "+1>2#7", "read as a table"},
 	{"nothing kept", "--keep a=b", `{"src":1,"dst":2}`, "", "everything was skipped"},
 	{"empty", "", "", "", "no events"},
 	{"header only", "", "src,dst\n", "", "no events"},

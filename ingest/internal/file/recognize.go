@@ -24,8 +24,12 @@ func recognize(lines *text.Lines, in config.Input, note func(string)) (row rowFu
 		return nil, "", errors.New("its JSON is spread over lines, and each object must be on one: pipe it through jq -c .")
 	case object == "" && strings.Contains(first, "\x00"):
 		return nil, "", errors.New("it is not text: want JSON Lines, CSV, TSV or lines of src and dst")
-	case len(in.Columns) == 0 && (object != "" || in.Format != "shoal" || strings.HasPrefix(start, `{"`)):
+	case len(in.Columns) == 0 && (object != "" || strings.HasPrefix(start, `{"`)):
 		return jsonLines(object, in, note)
+	}
+	if in.Format != "shoal" && start != "" {
+		// A graph may start from an export, and go on with a stream.
+		note("the file holds no JSON, so it is read as a table and not as --format " + in.Format)
 	}
 	r, err := table.Detect(sample, in, note)
 	if err != nil {

@@ -37,7 +37,7 @@ func (s *Summary) String() string {
 	if s.From.IsZero() {
 		row("Time", "none")
 	} else {
-		row("Time", "%s to %s, with %d events out of order", s.From.Format(time.RFC3339), s.To.Format(time.RFC3339), s.OutOfOrder)
+		row("Time", "%s to %s; events out of order: %d", s.From.Format(time.RFC3339), s.To.Format(time.RFC3339), s.OutOfOrder)
 	}
 	row("Skipped", "%d", s.Skipped)
 	row("Rejected", "%d", s.Rejected)
