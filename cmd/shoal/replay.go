@@ -1,16 +1,22 @@
 package main
 
 import (
+	"fmt"
+	"path/filepath"
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
 	"github.com/shoal/shoal/internal/pipeline"
+	"github.com/shoal/shoal/internal/web"
 	"github.com/shoal/shoal/sink"
 )
 
 func newReplayCommand(a *app) *cobra.Command {
 	o := pipeline.ReplayOptions{Tracking: config.DefaultTracking(), Input: config.DefaultInput()}
+	var reportPath string
 	cmd := &cobra.Command{
 		Use:   "replay FILE...",
 		Short: "Print the changes that files of edge events give, with no brokers",
@@ -18,6 +24,7 @@ func newReplayCommand(a *app) *cobra.Command {
 the communities. The lines are those that "shoal run" would publish. The file
 "-" is standard input.`,
 		Example: `  shoal replay --step 1h --window 3d contacts.csv
+  shoal replay --step 1h --window 3d --report contacts.html contacts.csv
   shoal replay --step-events 1000 --initial follows.csv new-follows.jsonl
   zcat events.jsonl.gz | shoal replay --step 1m - > changes.jsonl`,
 		Args: cobra.MinimumNArgs(1),
@@ -26,13 +33,23 @@ the communities. The lines are those that "shoal run" would publish. The file
 			if !a.text() {
 				o.Format = jsonLines(o.Tracking.Graph)
 			}
-			return a.replay(cmd, paths, o)
+			if reportPath == "" {
+				return a.replay(cmd, paths, o)
+			}
+			// If its value is forgotten, the flag takes an input file, which must survive.
+			if ext := strings.ToLower(filepath.Ext(reportPath)); ext != ".html" && ext != ".htm" {
+				return usage(fmt.Errorf("--report %q: want a name that ends in .html", reportPath))
+			}
+			report := web.NewReport(o.Tracking.Graph)
+			o.Observe = report.Observe
+			return report.Save(reportPath, func() error { return a.replay(cmd, paths, o) })
 		},
 	}
 	o.Tracking.Flags(cmd.Flags())
 	o.Tracking.TimeFlags(cmd.Flags())
 	o.Input.Flags(cmd.Flags())
 	cmd.Flags().StringVar(&o.Initial, "initial", "", "`file` with the edges that the graph starts with, as its first step")
+	cmd.Flags().StringVar(&reportPath, "report", "", "also write the flow chart as one standalone HTML `file`")
 	return cmd
 }
 

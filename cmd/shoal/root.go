@@ -75,6 +75,8 @@ key in the YAML file named by --config. Flags win, then the environment.`,
 		newRejectsCommand(a),
 		newRunCommand(a),
 		newResetCommand(a),
+		newShowCommand(a),
+		newExportCommand(a),
 		newVersionCommand(a),
 	)
 	addCompletion(root)

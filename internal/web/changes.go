@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
 	"slices"
 	"strconv"
@@ -41,44 +40,27 @@ func (g *Graph) linesOf(step uint64) (stepLines, error) {
 	})
 }
 
-// filter selects changes. Step lines always pass: they say that a step is whole.
-type filter struct {
-	kinds, nodes []string
-	communities  []uint64
-}
-
-var kinds = []incremental.Kind{
-	incremental.Birth, incremental.Return, incremental.Grow, incremental.Shrink, incremental.Shift,
-	incremental.Split, incremental.Merge, incremental.Death, sink.KindStep,
-}
-
-func (p *params) filter() filter {
-	f := filter{kinds: p.list("kind"), nodes: p.URL.Query()["node"], communities: p.communities()}
-	for _, kind := range f.kinds {
-		if !slices.Contains(kinds, incremental.Kind(kind)) {
-			p.reject("kind", kind, fmt.Sprint("one of ", kinds))
-		}
+// filter reads the filters, which are those of "shoal watch".
+func (p *params) filter() sink.SubscribeOptions {
+	kinds := convert(p.list("kind"), func(kind string) incremental.Kind { return incremental.Kind(kind) })
+	filter := sink.SubscribeOptions{Kinds: kinds, Communities: p.communities(), Nodes: p.URL.Query()["node"]}
+	if err := filter.Validate(); err != nil && p.err == nil {
+		p.err = refuse(http.StatusBadRequest, "%s", strings.TrimPrefix(err.Error(), "--"))
 	}
-	return f
+	return filter
 }
 
-// passes reports whether the change at index i of a step is wanted.
-func (f filter) passes(lines stepLines, i int) (bool, error) {
-	if len(f.kinds)+len(f.nodes)+len(f.communities) == 0 {
+// passes reports whether a filter wants the line at index i. It parses nothing
+// for the commonest subscribers, who want everything or only the step lines.
+func (s stepLines) passes(i int, filter sink.SubscribeOptions) (bool, error) {
+	if len(filter.Kinds)+len(filter.Communities)+len(filter.Nodes) == 0 {
 		return true, nil
 	}
-	if len(f.kinds) == 1 && f.kinds[0] == string(sink.KindStep) {
-		return false, nil
+	if slices.Equal(filter.Kinds, []incremental.Kind{sink.KindStep}) {
+		return i == len(s.raw)-1, nil
 	}
-	parsed, err := lines.parsed()
-	if err != nil {
-		return false, err
-	}
-	c := parsed[i].Change
-	moved := func(node string) bool { return slices.Contains(c.Added, node) || slices.Contains(c.Removed, node) }
-	return (len(f.kinds) == 0 || slices.Contains(f.kinds, string(c.Kind))) &&
-		(len(f.communities) == 0 || slices.Contains(f.communities, c.Community)) &&
-		(len(f.nodes) == 0 || slices.ContainsFunc(f.nodes, moved)), nil
+	lines, err := s.parsed()
+	return err == nil && filter.Matches(&lines[i]), err
 }
 
 // resume returns the step at which a subscriber starts, and how many of its lines
@@ -147,23 +129,26 @@ func (g *Graph) awaitStep(ctx context.Context, out *stream, step uint64) error {
 	return ctx.Err()
 }
 
-func (g *Graph) sendStep(out *stream, step uint64, seen int, wanted filter) error {
+func (g *Graph) sendStep(out *stream, step uint64, seen int, filter sink.SubscribeOptions) error {
 	lines, err := g.linesOf(step)
 	if err != nil {
 		return err
 	}
-	id, last := strconv.FormatUint(step, 10), len(lines.raw)-1
-	for i := seen; i < last; i++ {
-		send, err := wanted.passes(lines, i)
-		if send {
-			err = out.event(id+"."+strconv.Itoa(i+1), lines.raw[i])
+	number, last := strconv.FormatUint(step, 10), len(lines.raw)-1
+	for i := min(seen, last); i <= last; i++ {
+		wanted, err := lines.passes(i, filter)
+		switch {
+		case wanted && i < last:
+			err = out.event(number+"."+strconv.Itoa(i+1), lines.raw[i])
+		case wanted:
+			err = out.event(number, lines.raw[i])
+		case err == nil && i == last:
+			// An id with no data is no event, but moves the point of resumption on.
+			err = out.flush("id: " + number + "\n\n")
 		}
 		if err != nil {
 			return err
 		}
-	}
-	if err := out.event(id, lines.raw[last]); err != nil {
-		return err
 	}
 	return out.flush("")
 }

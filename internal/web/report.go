@@ -5,11 +5,13 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"html/template"
 	"io"
 	"io/fs"
 	"maps"
+	"os"
 	"path"
 	"slices"
 	"strings"
@@ -116,8 +118,27 @@ type reportData struct {
 	Policy  string
 }
 
-// Write writes the report as one HTML file that loads nothing from anywhere.
-func (r *Report) Write(w io.Writer) error {
+// Save runs a replay, and then writes the report to a file. A bad path shows
+// before the replay starts. If the replay fails part way, the report covers the
+// steps that it made; if it made none, an earlier file stays as it was.
+func (r *Report) Save(name string, replay func() error) error {
+	draft, err := os.Create(name + ".part")
+	if err != nil {
+		return fmt.Errorf("cannot write the report: %w", err)
+	}
+	defer os.Remove(draft.Name())
+	failure := replay()
+	if failure != nil && r.totals == nil {
+		return errors.Join(failure, draft.Close())
+	}
+	if err = errors.Join(r.write(draft), draft.Close()); err == nil {
+		err = os.Rename(draft.Name(), name)
+	}
+	return errors.Join(failure, err)
+}
+
+// write writes one HTML file that loads nothing from anywhere.
+func (r *Report) write(w io.Writer) error {
 	entries, err := fs.ReadDir(files, "page")
 	if err != nil {
 		return err

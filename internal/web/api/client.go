@@ -1,0 +1,165 @@
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"net"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/shoal/shoal/config"
+)
+
+// answerTimeout bounds the wait for the start of an answer, not its length.
+const answerTimeout = time.Minute
+
+// Client asks a running service about one graph.
+type Client struct {
+	root  *url.URL
+	token string
+	// past holds the step or the time that is asked about, if not the present.
+	past url.Values
+	http http.Client
+}
+
+// NewClient returns a client for the given step or time, or for the present if
+// both are empty. The address is HOST:PORT, or the URL of a proxy.
+func NewClient(cfg config.HTTP, graph, step, at string) (*Client, error) {
+	address := cfg.Address
+	if !strings.Contains(address, "://") {
+		// The service's own settings may name every interface, which cannot be dialled.
+		if host, port, err := net.SplitHostPort(address); err == nil && (host == "" || net.ParseIP(host).IsUnspecified()) {
+			address = net.JoinHostPort("localhost", port)
+		}
+		address = "http://" + address
+	}
+	root, err := url.Parse(address)
+	if err != nil || root.Host == "" || root.Scheme != "http" && root.Scheme != "https" {
+		return nil, errors.New("--http: want HOST:PORT, or a URL that starts with http:// or https://")
+	}
+	c := &Client{root: root.JoinPath("api/v1/graphs", url.PathEscape(graph)), token: cfg.Token, past: url.Values{}}
+	for name, value := range map[string]string{"step": step, "time": at} {
+		if value != "" {
+			c.past.Set(name, value)
+		}
+	}
+	c.http.Transport = &http.Transport{Proxy: http.ProxyFromEnvironment, ResponseHeaderTimeout: answerTimeout}
+	return c, nil
+}
+
+// Close releases the client's connections.
+func (c *Client) Close() { c.http.CloseIdleConnections() }
+
+func (c *Client) get(ctx context.Context, path string, query url.Values) (io.ReadCloser, error) {
+	target := c.root.JoinPath(path)
+	all := maps.Clone(c.past)
+	maps.Copy(all, query)
+	target.RawQuery = all.Encode()
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+	if c.token != "" {
+		request.Header.Set("Authorization", "Bearer "+c.token)
+	}
+	response, err := c.http.Do(request)
+	if err != nil {
+		return nil, fmt.Errorf("no answer from %s: %w; start \"shoal run\", or name the service with --http", c.root.Host, errors.Unwrap(err))
+	}
+	if response.StatusCode == http.StatusOK {
+		return response.Body, nil
+	}
+	defer response.Body.Close()
+	var failure Failure
+	if json.NewDecoder(io.LimitReader(response.Body, 1<<20)).Decode(&failure) != nil || failure.Error == "" {
+		return nil, fmt.Errorf("%s answered %s: check that --http names a shoal service", c.root.Host, response.Status)
+	}
+	return nil, errors.New(failure.Error)
+}
+
+func ask[T any](ctx context.Context, c *Client, path string, query url.Values) (answer T, err error) {
+	body, err := c.get(ctx, path, query)
+	if err != nil {
+		return answer, err
+	}
+	defer body.Close()
+	if err := json.NewDecoder(body).Decode(&answer); err != nil {
+		return answer, fmt.Errorf("cannot read the answer of %s: %w; check that --http names a shoal service", c.root.Host, err)
+	}
+	return answer, nil
+}
+
+// askAll joins all pages of an answer. The function points out the list that is
+// paged, and the cursor.
+func askAll[T, Item any](ctx context.Context, c *Client, path string, query url.Values, parts func(*T) (*[]Item, *Paged)) (T, error) {
+	var items []Item
+	query.Set("limit", "10000")
+	for {
+		answer, err := ask[T](ctx, c, path, query)
+		list, page := parts(&answer)
+		if items == nil {
+			items = *list
+		} else {
+			items = append(items, *list...)
+		}
+		if err != nil || page.Next == "" {
+			*list = items
+			return answer, err
+		}
+		query.Set("after", page.Next)
+	}
+}
+
+// Node returns where a node belongs.
+func (c *Client) Node(ctx context.Context, id string) (Node, error) {
+	return ask[Node](ctx, c, "nodes/-", url.Values{"id": {id}})
+}
+
+// NodeHistory returns all moves of a node.
+func (c *Client) NodeHistory(ctx context.Context, id string) (NodeHistory, error) {
+	return askAll(ctx, c, "nodes/-/history", url.Values{"id": {id}}, func(a *NodeHistory) (*[]Move, *Paged) { return &a.History, &a.Paged })
+}
+
+// Community returns a community with all its members.
+func (c *Client) Community(ctx context.Context, id uint64) (Community, error) {
+	return askAll(ctx, c, fmt.Sprint("communities/", id), url.Values{}, func(a *Community) (*[]string, *Paged) { return &a.Members, &a.Paged })
+}
+
+// CommunityHistory returns the whole story of a community.
+func (c *Client) CommunityHistory(ctx context.Context, id uint64) (CommunityHistory, error) {
+	path := fmt.Sprintf("communities/%d/history", id)
+	return askAll(ctx, c, path, url.Values{}, func(a *CommunityHistory) (*[]Change, *Paged) { return &a.History, &a.Paged })
+}
+
+// Step returns the step that the client asks about, with all its changes.
+func (c *Client) Step(ctx context.Context) (Step, error) {
+	at, err := ask[Moment](ctx, c, "nodes", url.Values{"limit": {"1"}})
+	if err != nil {
+		return Step{}, err
+	}
+	if at.Step == 0 {
+		return Step{}, errors.New("no step had closed by then")
+	}
+	path := "steps/" + strconv.FormatUint(at.Step, 10)
+	return askAll(ctx, c, path, url.Values{}, func(a *Step) (*[]Change, *Paged) { return &a.Changed, &a.Paged })
+}
+
+// Export copies the communities to w in one of the formats of package export.
+func (c *Client) Export(ctx context.Context, format string, w io.Writer) error {
+	body, err := c.get(ctx, "export", url.Values{"format": {format}})
+	if err != nil {
+		return err
+	}
+	defer body.Close()
+	if _, err := io.Copy(w, body); err != nil {
+		return fmt.Errorf("the export is incomplete: %w", err)
+	}
+	return nil
+}
