@@ -160,6 +160,41 @@ func TestFilesComeInOrderOfTime(t *testing.T) {
 	}
 }
 
+// FuzzOrder puts a line after the first block of a sorted file, where the first
+// pass only glances at it. Whatever the line is, the events must come in order.
+func FuzzOrder(f *testing.F) {
+	for _, seed := range []string{
+		`{"src":1,"dst":2,"time":5}`, `{"time": "5","src":1,"dst":2}`, `{"src":1,"dst":2,"x":{"time":50},"Time":5}`,
+		`{"src":1,"dst":2,"time":50,"time" :5}`, `{"src":1,"dst":2,"time":50,"t\u0069me":5}`, `{"src":"time","dst":2,"uptime":50,"TIME":5}`,
+		"a,b,5", "a,b, 5 ,", `"a,b,50,",c,5`, "\"a\n,,50\n\",b,5",
+	} {
+		f.Add(seed)
+	}
+	name := strings.Repeat("n", 1000)
+	starts := []string{
+		strings.Repeat(`{"src":"`+name+`","dst":2,"time":10}`+"\n", 70),
+		rowsAt(name, slices.Repeat([]int{10}, 70)...),
+	}
+	f.Fuzz(func(t *testing.T, line string) {
+		for _, start := range starts {
+			got := readFiles(t, ingest.FileOptions{Input: config.DefaultInput()}, writeInput(t, start+line))
+			if len(got.events) < 70 || !slices.IsSortedFunc(got.events, func(a, b incremental.Event) int { return a.Time.Compare(b.Time) }) {
+				t.Errorf("%d events, not in order, and said %q", len(got.events), got.said)
+			}
+		}
+	})
+}
+
+func TestNameSaysJSON(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "edges.jsonl")
+	if err := os.Rename(writeInput(t, "not json\n"), path); err != nil {
+		t.Fatal(err)
+	}
+	if got := readFiles(t, ingest.FileOptions{Input: config.DefaultInput()}, path); got.counts != (ingest.Counts{Rejected: 1}) {
+		t.Errorf("got %+v", got.counts)
+	}
+}
+
 func TestDisorderOnStandardInput(t *testing.T) {
 	text := rowsAt("a", 5, 3, 12, 4, 11)
 	const sorted = "+a>1@03Z +a>3@04Z +a>0@05Z +a>4@11Z +a>2@12Z"

@@ -124,6 +124,10 @@ var fileCases = []struct{ name, flags, text, want, says string }{
 	{"stray quote", "", "src,dst\n\"a,b\nb,c\n\"c\",d\n", "+b>c +c>d", ":2 reason=\"a quote is never closed"},
 	{"damaged first line", "", "\"dst\":1}\n" + `{"src":1,"dst":2}`, "+1>2", ":1 reason=\"not a JSON object"},
 
+	{"JSON in a table", "", "src,dst\n1,2\n" + `{"src":1,"dst":2,"id":3}`, "+1>2", ":3 reason="},
+	{"only damaged JSON", "", "{src 1\n", "", ":1 reason=\"invalid JSON"},
+	{"GUIDs", "", "{1-a} {2-b}\n", "+{1-a}>{2-b}", ""},
+
 	{"ambiguous date", "", dated("03/04/2026", "04/04/2026"), "", "--time-format dmy or --time-format mdy"},
 	{"settled date", "--time-format mdy", "from,to,date\na,b,03/04/2026\n", "+a>b@2026-03-04T00:00:00Z", ""},
 	{"dates in both orders", "", dated("13/01/2026", "01/14/2026"), "", "some dates have the day first"},
@@ -177,7 +181,7 @@ func FuzzFiles(f *testing.F) {
 	d := decoderFor(f, "")
 	f.Fuzz(func(t *testing.T, which uint8, text string) {
 		in := inputFlags(t, fileCases[int(which)%len(fileCases)].flags)
-		got := readFiles(t, ingest.FileOptions{Input: in, Stdin: strings.NewReader(text)}, "-")
+		got := readFiles(t, ingest.FileOptions{Input: in}, writeInput(t, text))
 		checkRoundTrip(t, d, got.events)
 		if strings.Contains(got.said, "\x1b") {
 			t.Errorf("an escape character reached the terminal: %q", got.said)

@@ -21,7 +21,7 @@ import (
 const (
 	// Data is refused as a compression bomb once it has grown past bombSize and
 	// to more than bombRatio times the bytes that it came from.
-	bombSize  = 256 << 20
+	bombSize  = 64 << 20
 	bombRatio = 500
 	// maxWindow is the most memory that a zstd file may ask for. It is the limit
 	// of the zstd program too.

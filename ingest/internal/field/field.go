@@ -56,6 +56,10 @@ type Rules struct {
 	zone    *time.Location
 	maxSkew time.Duration
 	horizon int64 // Unix seconds below which no event can be too far ahead.
+
+	// Events in a row often share their time.
+	lastText string
+	lastTime time.Time
 }
 
 // A word is a value of the op field.
@@ -137,10 +141,7 @@ func (r *Rules) AppendOp(dst []incremental.Event, op incremental.Op, t *Text) ([
 		}
 	}
 	if t[Time] != "" {
-		if e.Time, err = r.Time(t[Time]); err != nil {
-			return dst, err
-		}
-		if err = r.CheckTime(e.Time); err != nil {
+		if e.Time, err = r.EventTime(t[Time]); err != nil {
 			return dst, err
 		}
 	}

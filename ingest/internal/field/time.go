@@ -43,6 +43,21 @@ func (r *Rules) Time(text string) (time.Time, error) {
 	return t, fmt.Errorf("time %s is not a date or a Unix time: write it like 2026-01-05T10:00:00Z, or see --time-format", Quote(text))
 }
 
+// EventTime is Time and CheckTime. The settings must not change after a call.
+func (r *Rules) EventTime(text string) (time.Time, error) {
+	if text == r.lastText && text != "" {
+		return r.lastTime, nil
+	}
+	t, err := r.Time(text)
+	if err == nil {
+		err = r.CheckTime(t)
+	}
+	if err == nil {
+		r.lastText, r.lastTime = text, t
+	}
+	return t, err
+}
+
 // CheckTime refuses a time that is out of range or too far ahead of the clock.
 func (r *Rules) CheckTime(t time.Time) error {
 	if s := t.Unix(); s >= firstSecond && s < r.horizon {

@@ -6,12 +6,21 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
 	"github.com/shoal/shoal/incremental"
 	"github.com/shoal/shoal/ingest/internal/table"
 	"github.com/shoal/shoal/internal/text"
+)
+
+const (
+	// maxEvents is about the most events that a pass returns at a time.
+	maxEvents = 4096
+	// Events point into their block, and keep it in memory while they are held. If
+	// that comes to more than maxShare bytes for each, they get copies instead.
+	maxShare = 256
 )
 
 // A pass reads one input once, in the order of its lines.
@@ -23,15 +32,12 @@ type pass struct {
 	// last is the time for a row that has none: that of the row before.
 	last time.Time
 
-	file  io.Closer
-	lines *text.Lines
-	row   rowFunc
-	rows  int64
-	begun bool // Some events were returned.
+	file   io.Closer
+	lines  *text.Lines
+	parser parser
+	rows   int64
+	begun  bool // Some events were returned.
 }
-
-// A rowFunc appends the events of a line that was just taken from lines.
-type rowFunc func(dst []incremental.Event, line string, lines *text.Lines) ([]incremental.Event, error)
 
 func (p *pass) open(ctx context.Context) error {
 	file, err := p.input.open()
@@ -43,7 +49,9 @@ func (p *pass) open(ctx context.Context) error {
 		r = meter{io.LimitReader(r, p.input.size), p.done}
 	}
 	p.file, p.lines = file, text.Open(ctx, r, p.input.pipe, p.set.charset)
-	p.row, p.report.Layout, err = recognize(p.lines, p.set.settings, p.note)
+	if p.parser, err = recognize(p.input.name, p.lines, p.set.settings, p.note); err == nil {
+		p.report.Layout = p.parser.Describe()
+	}
 	return err
 }
 
@@ -53,7 +61,7 @@ func (p *pass) close() {
 	if p.file != nil {
 		p.lines.Close()
 		_ = p.file.Close() // Nothing was written.
-		p.file, p.lines, p.row = nil, nil, nil
+		p.file, p.lines, p.parser = nil, nil, nil
 	}
 }
 
@@ -87,8 +95,8 @@ func (p *pass) enough() bool { return p.rows == p.set.limit && p.rows > 0 }
 
 // block appends the events in the current block of lines.
 func (p *pass) block(events []incremental.Event) []incremental.Event {
-	skipped := int64(0)
-	for !p.enough() {
+	skipped, size := int64(0), 0
+	for len(events) < maxEvents && !p.enough() {
 		line, ok := p.lines.Next()
 		if !ok {
 			break
@@ -96,9 +104,10 @@ func (p *pass) block(events []incremental.Event) []incremental.Event {
 		if line == "" {
 			continue
 		}
+		size += len(line)
 		number, before := p.lines.Number, len(events)
 		var err error
-		switch events, err = p.row(events, line, p.lines); {
+		switch events, err = p.parser.Append(events, line, p.lines); {
 		case err == nil && len(events) == before:
 			skipped++
 		case err == nil:
@@ -110,6 +119,12 @@ func (p *pass) block(events []incremental.Event) []incremental.Event {
 		p.rows++
 	}
 	p.report.Skipped.Add(skipped)
+	if size > maxShare*len(events) {
+		for i := range events {
+			e := &events[i]
+			e.Src, e.Dst, e.ID = strings.Clone(e.Src), strings.Clone(e.Dst), strings.Clone(e.ID)
+		}
+	}
 	return events
 }
 

@@ -3,7 +3,9 @@ package file
 import (
 	"encoding/json"
 	"errors"
+	"regexp"
 	"strings"
+	"time"
 
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
@@ -12,30 +14,47 @@ import (
 	"github.com/shoal/shoal/internal/text"
 )
 
-// recognize tells JSON Lines from a table by content, as a pipe has no name.
-func recognize(lines *text.Lines, in config.Input, note func(string)) (row rowFunc, layout string, err error) {
+// A parser reads the lines of one input.
+type parser interface {
+	// Append appends the events of a line that was just taken from lines. It
+	// returns table.ErrNoRow for a line that is not meant to hold any.
+	Append(dst []incremental.Event, line string, lines *text.Lines) ([]incremental.Event, error)
+	// Glance returns the time that any event of a line has, if a quick look can tell.
+	Glance(line string) (time.Time, bool)
+	Describe() string
+}
+
+var (
+	jsonName = regexp.MustCompile(`(?i)\.(jsonl?|ndjson)(\.\w+)?$`)
+	// A table may start with a brace too, if its ids are GUIDs.
+	jsonStart = regexp.MustCompile(`^\{[^}]*($|["':])`)
+)
+
+// recognize tells JSON Lines from a table. Content counts most, as a pipe has no
+// name. In doubt it says JSON: a table read as JSON is rejected, but almost any
+// text can be read as a table.
+func recognize(name string, lines *text.Lines, in config.Input, note func(string)) (parser, error) {
 	sample := lines.Sample(table.Started, func(sample string) bool { return firstObject(sample) != "" })
 	object := firstObject(sample)
 	start := strings.TrimSpace(sample)
 	switch first, rest, _ := strings.Cut(start, "\n"); {
 	case strings.HasPrefix(start, "[") && strings.HasPrefix(strings.TrimSpace(start[1:]), "{"):
-		return nil, "", errors.New("it is one JSON array, and each object must be on a line of its own: pipe it through jq -c '.[]'")
+		return nil, errors.New("it is one JSON array, and each object must be on a line of its own: pipe it through jq -c '.[]'")
 	case strings.TrimSpace(first) == "{" && strings.HasPrefix(strings.TrimSpace(rest), `"`):
-		return nil, "", errors.New("its JSON is spread over lines, and each object must be on one: pipe it through jq -c .")
+		return nil, errors.New("its JSON is spread over lines, and each object must be on one: pipe it through jq -c")
 	case object == "" && strings.Contains(first, "\x00"):
-		return nil, "", errors.New("it is not text: want JSON Lines, CSV, TSV or lines of src and dst")
-	case len(in.Columns) == 0 && (object != "" || strings.HasPrefix(start, `{"`)):
-		return jsonLines(object, in, note)
+		return nil, errors.New("it is not text: want JSON Lines, CSV, TSV or lines of src and dst")
+	case len(in.Columns) > 0:
+	case jsonStart.MatchString(first), (object != "" || jsonName.MatchString(name)) && !table.IsHeader(first, in):
+		r, err := message.NewReader(in)
+		note(message.Suggest(object, in))
+		return jsonLines{r, in.Format, in.Comments != "off"}, err
 	}
 	if in.Format != "shoal" && start != "" {
 		// A graph may start from an export, and go on with a stream.
 		note("the file holds no JSON, so it is read as a table and not as --format " + in.Format)
 	}
-	r, err := table.Detect(sample, in, note)
-	if err != nil {
-		return nil, "", err
-	}
-	return r.Append, r.Describe(), nil
+	return table.Detect(sample, in, note)
 }
 
 // firstObject returns the first line that is a JSON object. Lines before it may
@@ -49,16 +68,17 @@ func firstObject(sample string) string {
 	return ""
 }
 
-func jsonLines(first string, in config.Input, note func(string)) (rowFunc, string, error) {
-	r, err := message.NewReader(in)
-	if err != nil {
-		return nil, "", err
-	}
-	note(message.Suggest(first, in))
-	return func(dst []incremental.Event, line string, _ *text.Lines) ([]incremental.Event, error) {
-		if line[0] != '{' && in.Comments != "off" && !table.Started(line) {
-			return dst, table.ErrNoRow
-		}
-		return r.Append(dst, line, "")
-	}, "JSON Lines in the " + in.Format + " format", nil
+type jsonLines struct {
+	*message.Reader
+	format   string
+	comments bool
 }
+
+func (j jsonLines) Append(dst []incremental.Event, line string, _ *text.Lines) ([]incremental.Event, error) {
+	if line[0] != '{' && (j.comments && !table.Started(line) || strings.TrimSpace(line) == "") {
+		return dst, table.ErrNoRow
+	}
+	return j.Reader.Append(dst, line, "")
+}
+
+func (j jsonLines) Describe() string { return "JSON Lines in the " + j.format + " format" }

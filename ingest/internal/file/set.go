@@ -145,38 +145,6 @@ func (s *Set) Ordered(ctx context.Context, drain bool) (order.Stream, error) {
 	return order.Merge(slices.Concat(inputs, timed, live)), nil
 }
 
-// survey returns the first time in an input, and whether the input is known to be
-// in order. It stops at once if the first rows have no time, or at disorder.
-func (s *Set) survey(ctx context.Context, in input) (first time.Time, inOrder bool, err error) {
-	if in.pipe {
-		return first, false, nil
-	}
-	p := pass{set: s, input: in, report: new(Report), done: &s.surveyed}
-	defer p.close()
-	var (
-		events []incremental.Event
-		last   time.Time
-	)
-	for {
-		if events, err = p.next(ctx, events); errors.Is(err, io.EOF) {
-			return first, true, nil
-		} else if err != nil {
-			return first, false, err
-		}
-		if first.IsZero() {
-			if first = events[0].Time; first.IsZero() {
-				return first, true, nil
-			}
-		}
-		for i := range events {
-			if events[i].Time.Before(last) {
-				return first, false, nil
-			}
-			last = events[i].Time
-		}
-	}
-}
-
 // sort reads the inputs to their ends, unless there is just one and it has no times.
 func (s *Set) sort(inputs []order.Input) (order.Input, error) {
 	sorter := order.NewSorter(order.Budget)

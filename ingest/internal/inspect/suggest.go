@@ -41,15 +41,14 @@ func (s *Summary) suggest() Suggestion {
 	}
 	step := nearest(span / steps)
 	g := Suggestion{Step: step.text, Flags: "--step " + step.text}
-	g.Reason = fmt.Sprintf("steps of that length number about %.0f", math.Ceil(span/step.length.Seconds()))
 	if float64(s.Removes+s.NodeRemoves) >= removedShare*float64(s.Adds) {
-		g.Reason += "; edges are removed, so no --window is needed"
+		g.Reason = "edges are removed, so no --window is needed"
 		return g
 	}
 	filling := span * windowDegree / 2 * float64(s.Nodes) / float64(s.Adds)
 	g.Window = nearest(max(min(filling, span/2), windowSteps*step.length.Seconds())).text
 	g.Flags += " --window " + g.Window
-	g.Reason += "; edges are seldom or never removed, so without a window the graph only grows"
+	g.Reason = "edges are seldom or never removed, so without a window the graph only grows"
 	return g
 }
 

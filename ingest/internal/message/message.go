@@ -27,6 +27,7 @@ type Reader struct {
 	conditions []field.Condition
 	kept       []int // The slot that each condition is about.
 	tombstones bool
+	timeKey    string
 }
 
 // NewReader returns a reader for valid settings.
@@ -51,6 +52,7 @@ func NewReader(in config.Input) (*Reader, error) {
 	for _, c := range r.conditions {
 		r.kept = append(r.kept, r.picker.Add(paths(c.Place)...))
 	}
+	r.timeKey = timeKey(r.format)
 	return r, nil
 }
 

@@ -100,6 +100,14 @@ func Started(sample string) bool {
 	return false
 }
 
+// IsHeader reports whether a line is surely the header of a table.
+func IsHeader(text string, in config.Input) bool {
+	return !strings.ContainsAny(text, ":{}") && slices.ContainsFunc(candidates(in.Delimiter), func(delimiter byte) bool {
+		src, _ := newHeader(newSplitter(delimiter).cells(text)).ends(field.Places(in))
+		return src != absent
+	})
+}
+
 func (d *detector) gather(sample string) {
 	number := 0
 	var marked []line
