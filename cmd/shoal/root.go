@@ -77,6 +77,8 @@ key in the YAML file named by --config. Flags win, then the environment.`,
 		newResetCommand(a),
 		newShowCommand(a),
 		newExportCommand(a),
+		newScoreCommand(a),
+		newGenerateCommand(a),
 		newVersionCommand(a),
 	)
 	addCompletion(root)

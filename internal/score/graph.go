@@ -115,8 +115,6 @@ type Fit struct {
 	// Saved is how far Entropy lies below the entropy of the degrees alone: the
 	// sum over groups of in/V log2(V/v).
 	Saved float64 `json:"-"`
-	// Members is how many of the groups' nodes have an edge in the graph.
-	Members int `json:"-"`
 }
 
 // Fit scores groups against the graph as it stands.
@@ -144,7 +142,6 @@ func (g *Graph) Fit(groups [][]string) Fit {
 		if d > 0 {
 			volume[home[v]] += d
 			fit.Entropy += h(d / total)
-			fit.Members += min(len(x.of[v]), 1)
 		}
 	}
 	for c, v := range volume {

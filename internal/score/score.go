@@ -49,15 +49,10 @@ func Compare(truth, found [][]string) Agreement {
 // Restrict returns groups without the nodes that are in no group of to, and
 // without the groups that this leaves empty.
 func Restrict(groups, to [][]string) [][]string {
-	known := make(map[string]bool)
-	for _, group := range to {
-		for _, name := range group {
-			known[name] = true
-		}
-	}
+	known := members(to)
 	var kept [][]string
 	for _, group := range groups {
-		group = slices.DeleteFunc(slices.Clone(group), func(name string) bool { return !known[name] })
+		group = slices.DeleteFunc(slices.Clone(group), func(name string) bool { return !known.has(name) })
 		if len(group) > 0 {
 			kept = append(kept, group)
 		}
@@ -116,6 +111,22 @@ func (n numbering) number(name string) int32 {
 		n[name] = v
 	}
 	return v
+}
+
+func (n numbering) has(name string) bool {
+	_, ok := n[name]
+	return ok
+}
+
+// members numbers the nodes that are in any group.
+func members(groups [][]string) numbering {
+	n := numbering{}
+	for _, group := range groups {
+		for _, name := range group {
+			n.number(name)
+		}
+	}
+	return n
 }
 
 // groups numbers the members and orders the groups by falling size and then by

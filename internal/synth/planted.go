@@ -64,7 +64,7 @@ func (p Planted) Frames() (iter.Seq[Frame], error) {
 	}
 	return func(yield func(Frame) bool) {
 		w := newWorld(newRand(p.Seed, 0), p.Degree, p.Mixing)
-		w.populate(p.Groups, p.MinSize, p.MaxSize)
+		w.populate(p.Groups, func(int) []int32 { return w.newcomers(w.size(p.MinSize, p.MaxSize)) })
 		for step := 1; yield(w.frame()) && step < p.Steps; step++ {
 			w.churn(p.Churn)
 			if p.Every > 0 && step%p.Every == 0 {
@@ -88,9 +88,9 @@ func (p Planted) upheave(w *world) {
 func (w *world) size(low, high int) int { return low + w.r.IntN(high-low+1) }
 
 // populate fills an empty world.
-func (w *world) populate(groups, minSize, maxSize int) {
-	for range groups {
-		w.set(w.newLabel(), w.newcomers(w.size(minSize, maxSize)))
+func (w *world) populate(groups int, members func(c int) []int32) {
+	for c := range groups {
+		w.set(w.newLabel(), members(c))
 	}
 	for c, members := range w.groups {
 		w.connect(c, len(members))

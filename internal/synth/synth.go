@@ -11,6 +11,7 @@ import (
 	"iter"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"time"
 
@@ -29,10 +30,6 @@ func newEdge(u, v int32) Edge { return Edge{min(u, v), max(u, v)} }
 
 func compareEdges(a, b Edge) int { return cmp.Or(cmp.Compare(a.U, b.U), cmp.Compare(a.V, b.V)) }
 
-func (e Edge) event(op incremental.Op, at time.Time) incremental.Event {
-	return incremental.Event{Op: op, Src: Name(e.U), Dst: Name(e.V), Time: at}
-}
-
 // Name is a node's id in events and files.
 func Name(node int32) string { return strconv.Itoa(int(node)) }
 
@@ -44,14 +41,17 @@ type Groups [][]int32
 func (g Groups) Names() [][]string {
 	var named [][]string
 	for _, group := range g {
-		if len(group) == 0 {
-			continue
+		if len(group) > 0 {
+			named = append(named, names(group))
 		}
-		names := make([]string, len(group))
-		for i, v := range group {
-			names[i] = Name(v)
-		}
-		named = append(named, names)
+	}
+	return named
+}
+
+func names(nodes []int32) []string {
+	named := make([]string, len(nodes))
+	for i, v := range nodes {
+		named[i] = Name(v)
 	}
 	return named
 }
@@ -67,7 +67,7 @@ type Graph struct {
 func (g Graph) Events() iter.Seq[incremental.Event] {
 	return func(yield func(incremental.Event) bool) {
 		for e := range g.Edges {
-			if !yield(e.event(incremental.Add, time.Time{})) {
+			if !yield(incremental.Event{Src: Name(e.U), Dst: Name(e.V)}) {
 				return
 			}
 		}
@@ -87,22 +87,24 @@ type Frame struct {
 
 // Plant is something that a stream did to its groups.
 type Plant struct {
-	Kind incremental.Kind
+	Kind incremental.Kind `json:"kind"`
 	// Groups holds labels: the parent and the piece of a split, the survivor of a
 	// merge and the group that it took in, or else the one group concerned.
-	Groups []int
+	Groups []int `json:"groups"`
 }
 
 // Events removes and adds the frame's edges at the given time.
-func (f Frame) Events(at time.Time) iter.Seq[incremental.Event] {
+func (f Frame) Events(at time.Time) iter.Seq[incremental.Event] { return f.NamedEvents(at, Name) }
+
+// NamedEvents is Events with other names for the nodes.
+func (f Frame) NamedEvents(at time.Time, name func(int32) string) iter.Seq[incremental.Event] {
 	return func(yield func(incremental.Event) bool) {
-		for _, e := range f.Removed {
-			if !yield(e.event(incremental.Remove, at)) {
-				return
+		for i, e := range slices.Concat(f.Removed, f.Added) {
+			event := incremental.Event{Src: name(e.U), Dst: name(e.V), Time: at}
+			if i < len(f.Removed) {
+				event.Op = incremental.Remove
 			}
-		}
-		for _, e := range f.Added {
-			if !yield(e.event(incremental.Add, at)) {
+			if !yield(event) {
 				return
 			}
 		}

@@ -67,13 +67,21 @@ func (w *world) draw(c int32, inside bool) {
 		partners = w.groups[c]
 	}
 	for range attempts {
-		u, v := pick(w.r, w.groups[c]), pick(w.r, partners)
-		if _, taken := w.live[newEdge(u, v)]; !taken && u != v && inside == (w.label[v] == c) {
-			w.flip(newEdge(u, v))
-			w.links = append(w.links, link{u, v})
+		if u, v := pick(w.r, w.groups[c]), pick(w.r, partners); inside == (w.label[v] == c) && w.join(u, v) {
 			return
 		}
 	}
+}
+
+// join adds an edge, unless it is a self-loop or already there.
+func (w *world) join(owner, partner int32) bool {
+	e := newEdge(owner, partner)
+	if _, taken := w.live[e]; taken || owner == partner {
+		return false
+	}
+	w.flip(e)
+	w.links = append(w.links, link{owner, partner})
+	return true
 }
 
 // connect draws the edges that count new members bring to group c.
@@ -147,19 +155,31 @@ func (w *world) birth(kind incremental.Kind, c int, members []int32) {
 	w.plant(kind, c)
 }
 
-// death removes group c with its nodes. Others find new partners.
+// death removes group c with its nodes.
 func (w *world) death(c int) {
-	for _, v := range w.groups[c] {
+	w.depart(c, len(w.groups[c]))
+	w.groups[c] = nil
+	w.plant(incremental.Death, c)
+}
+
+// depart removes count members of group c from the graph, and returns them.
+// Those who had chosen them as partners find new ones.
+func (w *world) depart(c, count int) []int32 {
+	members := slices.Clone(w.groups[c])
+	if count < len(members) {
+		shuffle(w.r, members)
+	}
+	w.set(c, members[count:])
+	for _, v := range members[:count] {
 		w.label[v] = gone
 	}
-	w.groups[c] = nil
 	w.present = slices.DeleteFunc(w.present, func(v int32) bool { return w.label[v] == gone })
 	for _, l := range w.cut(func(l link) bool { return w.label[l.owner] == gone || w.label[l.partner] == gone }) {
-		if w.label[l.owner] != gone {
-			w.draw(w.label[l.owner], false)
+		if group := w.label[l.owner]; group != gone {
+			w.draw(group, int(group) == c)
 		}
 	}
-	w.plant(incremental.Death, c)
+	return members[:count]
 }
 
 // split moves a random half of group c to a new group, and redraws the edges

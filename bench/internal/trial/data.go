@@ -69,5 +69,5 @@ func Truth(name string) ([][]string, error) {
 		return nil, err
 	}
 	defer file.Close()
-	return score.ReadGroups(file)
+	return score.ReadGroups(file, "")
 }

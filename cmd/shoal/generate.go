@@ -1,0 +1,128 @@
+package main
+
+import (
+	"errors"
+	"io"
+	"iter"
+	"os"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/internal/synth"
+)
+
+func newGenerateCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "generate KIND",
+		Short: "Make a benchmark graph or stream whose true groups are known",
+		Long: `Generate prints edge events, and writes their true groups to the file named by
+--truth-out. With --output text it prints a table instead of JSON Lines. The same
+flags always give the same output.`,
+		Example: `  shoal generate lfr --nodes 5000 --mixing 0.4 --truth-out truth.tsv > graph.jsonl
+  shoal generate planted | shoal replay -`,
+		RunE: func(*cobra.Command, []string) error {
+			return usage(errors.New("want one KIND: lfr, girvan-newman, ring, planted or changing-lfr"))
+		},
+	}
+	lfr, gn, ring := synth.DefaultLFR(), synth.DefaultGirvanNewman(), synth.Ring{Cliques: 50, Size: 4}
+	planted, steps, moving := synth.DefaultPlanted(), 4, 0.05
+	cmd.AddCommand(
+		a.generateGraph(&cobra.Command{
+			Use:     "lfr",
+			Short:   "A graph with power-law degrees and group sizes, and optional overlap",
+			Example: "  shoal generate lfr --nodes 5000 --overlapping 500 --truth-out truth.tsv > graph.jsonl",
+		}, &lfr),
+		a.generateGraph(&cobra.Command{
+			Use:     "girvan-newman",
+			Aliases: []string{"gn"},
+			Short:   "A graph of equal groups with independent edges",
+			Example: "  shoal generate girvan-newman --mixing 0.3 --truth-out truth.tsv > graph.jsonl",
+		}, &gn),
+		a.generateGraph(&cobra.Command{
+			Use:     "ring",
+			Short:   "A ring of cliques",
+			Example: "  shoal generate ring --cliques 30 --size 5 | shoal detect -",
+		}, &ring),
+		a.generateStream(&cobra.Command{
+			Use:     "planted",
+			Short:   "A stream with planted births, deaths, splits and merges",
+			Example: "  shoal generate planted --mixing 0.4 --story-out story.jsonl | shoal replay -",
+		}, planted.Flags, func() (iter.Seq[synth.Frame], error) { return planted.Frames() }),
+		a.generateStream(&cobra.Command{
+			Use:     "changing-lfr",
+			Short:   "A stream in which the nodes of an LFR graph change groups",
+			Example: "  shoal generate changing-lfr --steps 10 --moving 0.02 | shoal replay -",
+		}, func(fs *pflag.FlagSet) {
+			lfr.Flags(fs)
+			fs.IntVar(&steps, "steps", steps, "number of steps")
+			fs.Float64Var(&moving, "moving", moving, "share of the nodes that trade places in each step")
+		}, func() (iter.Seq[synth.Frame], error) { return lfr.Changing(steps, moving) }),
+	)
+	return cmd
+}
+
+type graphModel interface {
+	Flags(*pflag.FlagSet)
+	Graph() (synth.Graph, error)
+}
+
+func (a *app) generateGraph(cmd *cobra.Command, model graphModel) *cobra.Command {
+	model.Flags(cmd.Flags())
+	truth := cmd.Flags().String("truth-out", "", "write the true groups to this `file`")
+	cmd.Args = cobra.NoArgs
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		g, err := model.Graph()
+		if err != nil {
+			return usage(err)
+		}
+		return withOptionalFile(*truth, func(truth io.Writer) error {
+			return synth.Output{Events: a.out, Table: a.text(), Truth: truth}.WriteGraph(cmd.Context(), g)
+		})
+	}
+	return cmd
+}
+
+func (a *app) generateStream(cmd *cobra.Command, flags func(*pflag.FlagSet), stream func() (iter.Seq[synth.Frame], error)) *cobra.Command {
+	tracking := config.DefaultTracking()
+	borrowFlags(cmd, tracking.TimeFlags, "step")
+	flags(cmd.Flags())
+	truth := cmd.Flags().String("truth-out", "", "write the true groups after the last step to this `file`")
+	story := cmd.Flags().String("story-out", "", "write each step's true groups and planted events to this `file`")
+	cmd.Args = cobra.NoArgs
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		frames, err := stream()
+		if err = errors.Join(err, tracking.Validate()); err != nil {
+			return usage(err)
+		}
+		return withOptionalFile(*truth, func(truth io.Writer) error {
+			return withOptionalFile(*story, func(story io.Writer) error {
+				o := synth.Output{Events: a.out, Table: a.text(), Truth: truth, Story: story}
+				return o.WriteStream(cmd.Context(), frames, tracking.Step)
+			})
+		})
+	}
+	return cmd
+}
+
+// borrowFlags gives cmd some of the flags that bind would define.
+func borrowFlags(cmd *cobra.Command, bind func(*pflag.FlagSet), names ...string) {
+	var all pflag.FlagSet
+	bind(&all)
+	for _, name := range names {
+		cmd.Flags().AddFlag(all.Lookup(name))
+	}
+}
+
+// withOptionalFile passes write a new file, or nil if path is empty.
+func withOptionalFile(path string, write func(io.Writer) error) error {
+	if path == "" {
+		return write(nil)
+	}
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(write(file), file.Close())
+}
