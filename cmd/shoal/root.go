@@ -66,6 +66,7 @@ key in the YAML file named by --config. Flags win, then the environment.`,
 	root.SetOut(a.out)
 	root.SetErr(a.err)
 	root.AddCommand(
+		newDemoCommand(a),
 		newWatchCommand(a),
 		newReplayCommand(a),
 		newDetectCommand(a),

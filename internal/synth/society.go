@@ -39,6 +39,10 @@ func Society(seed uint64) iter.Seq[Frame] {
 			if i%2 == 1 {
 				acts[i/2%len(acts)]()
 			}
+			// The next act leaves these groups alone, so that each can be seen to last.
+			for _, plant := range s.planted {
+				s.spared = plant.Groups
+			}
 		}
 	}
 }

@@ -19,6 +19,7 @@ type world struct {
 	present []int32 // the nodes that are not gone
 	links   []link
 	live    map[Edge]struct{}
+	spared  []int // groups that choose passes over
 
 	// Since the last frame:
 	flipped map[Edge]struct{}
@@ -213,6 +214,7 @@ func (w *world) merge(c, other int) {
 // choose returns a random live group whose size is from low to high and that
 // nothing was planted on since the last frame, other than the groups in except.
 func (w *world) choose(low, high int, except ...int) (int, bool) {
+	except = slices.Concat(except, w.spared)
 	for _, p := range w.planted {
 		except = append(except, p.Groups...)
 	}

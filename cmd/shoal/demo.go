@@ -1,0 +1,52 @@
+package main
+
+import (
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/shoal/shoal/internal/pipeline"
+)
+
+func newDemoCommand(a *app) *cobra.Command {
+	o := pipeline.DemoOptions{ServiceOptions: pipeline.DefaultServiceOptions(), Watch: a.watch}
+	o.AnyPort, o.Service.Data = true, ""
+	cmd := &cobra.Command{
+		Use:   "demo [FILE]",
+		Short: "See it all work: brokers, service, a feed and a subscriber in one process",
+		Long: `Demo starts Kafka, NATS and the service inside this process, feeds them, prints
+the changes and serves the page, until Ctrl-C.
+
+Without FILE it plays a simulated social network, at a pace that a person can
+follow. A file is played as fast as it can be read; choose --step and --window to
+suit it. Ports that are taken are replaced by free ones, and nothing is kept
+unless --data is given.`,
+		Example: `  shoal demo
+  shoal demo --step 1h --window 3d contacts.csv`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := validate(o); err != nil {
+				return err
+			}
+			if len(args) > 0 {
+				o.File = args[0]
+			}
+			o.Stdin, o.Log, o.Greeting = a.in, a.log, a.err
+			if a.console.LogFormat == "json" {
+				o.Greeting = io.Discard
+			}
+			return pipeline.Demo(cmd.Context(), o)
+		},
+	}
+	fs := cmd.Flags()
+	o.Tracking.Flags(fs)
+	o.Tracking.TimeFlags(fs)
+	o.Input.Flags(fs)
+	o.Brokers.Flags(fs)
+	o.HTTP.Flags(fs)
+	o.Service.Flags(fs)
+	// There is no --kafka or --nats, so that made-up events cannot reach real
+	// brokers that the environment happens to name.
+	borrowFlags(cmd, o.Flags, "topic", "partitions", "idle", "lateness")
+	return cmd
+}
