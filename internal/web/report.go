@@ -114,7 +114,7 @@ type reportData struct {
 	Data    chartAnswer
 	Styles  []template.URL
 	Script  template.URL
-	Imports template.JS
+	Imports template.HTML
 	Policy  string
 }
 
@@ -162,7 +162,7 @@ func (r *Report) write(w io.Writer) error {
 		return err
 	}
 	digest := sha256.Sum256(imports)
-	report.Imports = template.JS(imports) //nolint:gosec // Made of the embedded files alone.
+	report.Imports = template.HTML(`<script type="importmap">` + string(imports) + "</script>") //nolint:gosec // Made of the embedded files alone.
 	report.Policy = fmt.Sprintf("default-src 'none'; img-src data:; style-src data:; script-src data: 'sha256-%s'",
 		base64.StdEncoding.EncodeToString(digest[:]))
 	return pageTemplate.Execute(w, pageData{Icon: urls["icon.svg"], Report: report})
