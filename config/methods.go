@@ -41,8 +41,11 @@ type OCEO struct {
 	Tournament int
 	// Patience (ψ) is how many iterations without a better result end the game.
 	Patience int
-	// Iterations is the most iterations in one step.
+	// Iterations is the most iterations in one game.
 	Iterations int
+	// Detours is how often in a step a node may move to a group that pays less.
+	// The paper sets no limit.
+	Detours int
 	// Merge is the share of the smaller of two communities that must be exceeded
 	// by their common members for them to merge.
 	Merge float64
@@ -78,9 +81,9 @@ type Pareto struct {
 func DefaultMethods() Methods {
 	return Methods{
 		CoDeSEG: CoDeSEG{Threshold: 0.3, OverlapFactor: 1},
-		OCEO:    OCEO{Memberships: 3, Payoff: 0.2, Stall: 5, Tournament: 3, Patience: 100, Iterations: 2000, Merge: 0.7},
+		OCEO:    OCEO{Memberships: 3, Payoff: 0.2, Stall: 5, Tournament: 3, Patience: 100, Iterations: 2000, Detours: 20, Merge: 0.7},
 		CDEP:    CDEP{Knees: 16},
-		Pareto:  Pareto{Population: 100, Generations: 100, Crossover: 0.8, Mutation: 0.2, Alpha: 1, Beta: 0.5, Mu: 1},
+		Pareto:  Pareto{Population: 100, Generations: 100, Crossover: 0.8, Mutation: 0.2, Alpha: 1, Beta: 0.75, Mu: 1},
 	}
 }
 
@@ -103,7 +106,8 @@ func (m *Methods) parameters() []parameter {
 		{"oceo-stall", &m.OCEO.Stall, 0, million, "iterations without a better result before tournaments start"},
 		{"oceo-tournament", &m.OCEO.Tournament, 1, 1000, "pairs in a tournament"},
 		{"oceo-patience", &m.OCEO.Patience, 1, million, "iterations without a better result before the game ends"},
-		{"oceo-iterations", &m.OCEO.Iterations, 1, million, "most iterations in a step"},
+		{"oceo-iterations", &m.OCEO.Iterations, 1, million, "most iterations in a game"},
+		{"oceo-detours", &m.OCEO.Detours, 0, million, "moves for the worse that a node may make in a step"},
 		{"oceo-merge", &m.OCEO.Merge, 0, 1, "merge communities that share more than this part of the smaller one"},
 		{"cdep-knees", &m.CDEP.Knees, 1, 1000, "numbers of seeds to try; 1 is the paper's rule"},
 		{"pareto-population", &m.Pareto.Population, 2, 10000, "partitions that evolve"},

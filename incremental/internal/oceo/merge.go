@@ -9,7 +9,7 @@ import (
 // mergeOverlapping is step 6 of section III.B, for the groups that have changed.
 // The smaller of two goes into the larger, which has then changed too.
 func (m *Method) mergeOverlapping() {
-	for c, ok := m.groups.Pop(); ok; c, ok = m.groups.Pop() {
+	for c, ok := m.regrouped.Pop(); ok; c, ok = m.regrouped.Pop() {
 		into := m.overlapping(c)
 		if into == cover.None {
 			continue
@@ -23,7 +23,7 @@ func (m *Method) mergeOverlapping() {
 				m.join(n, into)
 			}
 		}
-		m.groups.Add(into)
+		m.regrouped.Add(into)
 	}
 }
 

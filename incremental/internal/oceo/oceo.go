@@ -3,7 +3,7 @@
 // Complex Networks".
 //
 // A node's payoff in a group is its share of modularity. The worst-off pairs of
-// node and group get a turn to join or leave, and the result is kept whenever more
+// node and group get a turn to join or leave, and a new structure is kept if more
 // nodes gain from it than lose. After the first step the pool of pairs starts from
 // the ends of the changed edges.
 package oceo
@@ -30,8 +30,13 @@ type Method struct {
 
 	woken   dense.Set // nodes whose pairs enter the pool after this iteration
 	resized dense.Set // groups whose volume this iteration has changed
-	// What the whole step has changed.
-	nodes, groups dense.Set
+	// detours counts down the moves for the worse that each node may still make.
+	// It is nil except during the search.
+	detours map[graph.Node]int
+
+	// About the whole step: who was in the pool, who moved, and which groups changed.
+	pooled, moved, regrouped dense.Set
+	turns                    int
 }
 
 // New returns the method.
@@ -51,61 +56,21 @@ func (m *Method) Step(number uint64, d *graph.Delta) {
 	for _, n := range d.Appeared {
 		m.join(n, m.newGroup())
 	}
-	for _, n := range d.Touched {
-		m.woken.Add(n)
-		m.nodes.Add(n)
-	}
 	for _, n := range d.Vanished {
-		m.groups.Add(m.Cover.LastHome(n))
+		m.regrouped.Add(m.Cover.LastHome(n))
 		for _, c := range m.Cover.LastGuestOf(n) {
-			m.groups.Add(c)
+			m.regrouped.Add(c)
 		}
 	}
-	m.pool.rng = rand.New(rand.NewPCG(m.Settings.Seed, number))
-	m.search()
+	m.pool.rng, m.turns = rand.New(rand.NewPCG(m.Settings.Seed, number)), 0
+	m.settle(d.Touched)
+	m.search(d.Touched)
+	m.settle(m.pooled.Drain(nil))
 	m.mergeOverlapping()
+	for _, n := range m.pooled.Drain(nil) {
+		m.moved.Add(n) // its best group may be another now
+	}
 	m.publish()
-}
-
-// search is Algorithm 1. It leaves the structure at P, the last one that a vote
-// accepted.
-func (m *Method) search() {
-	nodes := m.Graph.NodeCount()
-	picks := cmp.Or(m.Picks, max(1, nodes*nodes/max(1, 2*m.Graph.EdgeCount()))) // Eq. 13
-	m.updatePool()
-	played := 0
-	for iteration, stalled := 0, 0; iteration < m.Iterations && stalled < m.Patience && m.pool.Len() > 0; iteration++ {
-		entrants := 0
-		if stalled >= m.Stall {
-			entrants = m.Tournament
-		}
-		for _, p := range m.pool.pick(picks, entrants) {
-			m.play(p.node, p.group)
-			played++
-		}
-		m.updatePool()
-		// P starts each step as singletons (section III.F), which any D ascends.
-		if stalled++; iteration == 0 || m.ballot.ascends() {
-			m.ballot.reset()
-			stalled = 0
-		}
-		m.Progress(played, played+m.pool.Len())
-	}
-	m.pool.clear()
-	m.ballot.undo()
-}
-
-// updatePool admits the pairs of the woken nodes, and re-sorts the pairs whose
-// payoff has changed.
-func (m *Method) updatePool() {
-	for _, c := range m.resized.Drain(nil) {
-		for _, n := range m.d.groups[c].members {
-			m.pool.update(n, c)
-		}
-	}
-	for _, n := range m.woken.Drain(nil) {
-		m.pool.admit(n)
-	}
 }
 
 func (m *Method) newGroup() cover.Group {
@@ -116,21 +81,21 @@ func (m *Method) newGroup() cover.Group {
 
 func (m *Method) join(n graph.Node, c cover.Group) {
 	m.d.join(n, c)
-	m.nodes.Add(n)
-	m.groups.Add(c)
+	m.moved.Add(n)
+	m.regrouped.Add(c)
 }
 
 func (m *Method) leave(n graph.Node, c cover.Group) {
 	m.d.leave(n, c)
-	m.nodes.Add(n)
-	m.groups.Add(c)
+	m.moved.Add(n)
+	m.regrouped.Add(c)
 }
 
 // publish writes the changed nodes to the cover. A node's home is the group that
 // pays it most, and on a tie the one that it had.
 func (m *Method) publish() {
 	var guestOf []cover.Group
-	for _, n := range m.nodes.Drain(nil) {
+	for _, n := range m.moved.Drain(nil) {
 		seats := m.d.seats[n]
 		home := seats[0]
 		for _, s := range seats[1:] {

@@ -48,12 +48,19 @@ func (m *Method) play(n graph.Node, c cover.Group) {
 	case !content && m.hasBetterSeat(n, here):
 		m.act(action{n, c, false})
 	case there > here+noise:
-		if to == cover.None {
-			to = m.newGroup()
-		}
-		m.act(action{n, to, true})
-		m.act(action{n, c, false})
+		m.transfer(n, c, to)
+	case there > m.Payoff && m.detours[n] > 0:
+		m.detours[n]--
+		m.transfer(n, c, to)
 	}
+}
+
+func (m *Method) transfer(n graph.Node, from, to cover.Group) {
+	if to == cover.None {
+		to = m.newGroup()
+	}
+	m.act(action{n, to, true})
+	m.act(action{n, from, false})
 }
 
 // satisfies reports whether the node that was last tallied has reason to be in
@@ -95,7 +102,9 @@ func (m *Method) bestOther(n graph.Node) (best cover.Group, most float64) {
 
 // act joins or leaves a group, and wakes the nodes whose options that changes.
 func (m *Method) act(a action) {
-	m.ballot.note(a)
+	if m.detours != nil {
+		m.ballot.note(a)
+	}
 	if a.joined {
 		m.join(a.node, a.group)
 	} else {

@@ -1,0 +1,41 @@
+package main
+
+import "github.com/shoal/shoal/bench/internal/trial"
+
+func codesegCases() []trial.Case {
+	return []trial.Case{
+		{Name: "codeseg dblp", Run: codesegDBLP},
+		{Name: "codeseg lfr-5k", Run: codesegThreshold},
+	}
+}
+
+func codesegDBLP() ([]trial.Figure, error) {
+	p, err := load("dblp")
+	if err != nil {
+		return nil, err
+	}
+	a, err := p.solve(settings("codeseg", overlapping))
+	return []trial.Figure{
+		{Measure: "ONMI", Value: a.ONMI, Target: trial.AtLeast(0.070), Note: "0.0721"},
+		{Measure: "F1", Value: a.F1, Target: trial.AtLeast(0.38), Note: "0.2534, by another formula"},
+	}, err
+}
+
+// codesegThreshold shows what the stopping rule costs where degrees are even.
+func codesegThreshold() ([]trial.Figure, error) {
+	p, err := load("lfr-5k")
+	if err != nil {
+		return nil, err
+	}
+	s := settings("codeseg", overlapping)
+	early, err := p.solve(s)
+	if err != nil {
+		return nil, err
+	}
+	s.Methods.CoDeSEG.Threshold = 0
+	late, err := p.solve(s)
+	return []trial.Figure{
+		{Measure: "ONMI", Value: early.ONMI},
+		{Measure: "ONMI, `--codeseg-threshold 0`", Value: late.ONMI},
+	}, err
+}
