@@ -140,6 +140,7 @@ func (g *graph) run(ctx context.Context) error {
 		parts.Go(func() error { return unlessEnded(running, part(running)) })
 	}
 	start(g.publisher.Run)
+	start(func(ctx context.Context) error { return g.publisher.Answer(ctx, storeLookups{g.store}) })
 	start(g.reportOffsets)
 	start(func(ctx context.Context) error { return g.store.Wait(ctx, math.MaxUint64) }) // for a failure
 	start(func(running context.Context) error {
