@@ -26,10 +26,10 @@ func DefaultConsole() Console {
 
 // Flags binds the settings.
 func (c *Console) Flags(fs *pflag.FlagSet) {
-	fs.StringVar(&c.File, fileFlag, c.File, "YAML `file` with settings")
-	fs.StringVarP(&c.Output, "output", "o", c.Output, "`form` of the results: text, json (default: text on a terminal, else json)")
-	fs.TextVar(&c.LogLevel, "log-level", c.LogLevel, "lowest `level` that is logged: debug, info, warn, error")
-	fs.StringVar(&c.LogFormat, "log-format", c.LogFormat, "`form` of the log: text, json")
+	fs.StringVar(&c.File, fileFlag, c.File, "YAML `FILE` with settings")
+	fs.StringVarP(&c.Output, "output", "o", c.Output, "`FORM` of the results: text, json (default: text on a terminal, else json)")
+	fs.TextVar(&c.LogLevel, "log-level", c.LogLevel, "lowest `LEVEL` that is logged: debug, info, warn, error")
+	fs.StringVar(&c.LogFormat, "log-format", c.LogFormat, "`FORM` of the log: text, json")
 }
 
 // Validate reports the first setting that is out of range.

@@ -30,13 +30,13 @@ func DefaultNATS() NATS { return NATS{} }
 // Flags binds the settings.
 func (n *NATS) Flags(fs *pflag.FlagSet) {
 	fs.StringVar(&n.URL, "nats", n.URL, "`URL` of the NATS server, or several with commas between them")
-	fs.StringVar(&n.Credentials, "nats-creds", n.Credentials, "NATS credentials `file`")
-	fs.StringVar(&n.Token, "nats-token", n.Token, "NATS `token` (better given as SHOAL_NATS_TOKEN)")
-	fs.StringVar(&n.User, "nats-user", n.User, "NATS user `name`")
-	fs.StringVar(&n.Password, "nats-password", n.Password, "NATS `password` (better given as SHOAL_NATS_PASSWORD)")
-	fs.StringVar(&n.CA, "nats-ca", n.CA, "PEM `file` with the authorities to trust for NATS; turns TLS on")
-	fs.StringVar(&n.Cert, "nats-cert", n.Cert, "PEM `file` with a client certificate for NATS")
-	fs.StringVar(&n.Key, "nats-key", n.Key, "PEM `file` with the key of --nats-cert")
+	fs.StringVar(&n.Credentials, "nats-creds", n.Credentials, "NATS credentials `FILE`")
+	fs.StringVar(&n.Token, "nats-token", n.Token, "NATS `TOKEN`; prefer SHOAL_NATS_TOKEN")
+	fs.StringVar(&n.User, "nats-user", n.User, "NATS user `NAME`")
+	fs.StringVar(&n.Password, "nats-password", n.Password, "NATS `PASSWORD`; prefer SHOAL_NATS_PASSWORD")
+	fs.StringVar(&n.CA, "nats-ca", n.CA, "PEM `FILE` with the authorities to trust for NATS; turns TLS on")
+	fs.StringVar(&n.Cert, "nats-cert", n.Cert, "PEM `FILE` with a client certificate for NATS")
+	fs.StringVar(&n.Key, "nats-key", n.Key, "PEM `FILE` with the key of --nats-cert")
 }
 
 // Validate reports the first setting that does not fit the others.

@@ -48,8 +48,8 @@ the communities. The lines are those that "shoal run" would publish. The file
 	o.Tracking.Flags(cmd.Flags())
 	o.Tracking.TimeFlags(cmd.Flags())
 	o.Input.Flags(cmd.Flags())
-	cmd.Flags().StringVar(&o.Initial, "initial", "", "`file` with the edges that the graph starts with, as its first step")
-	cmd.Flags().StringVar(&reportPath, "report", "", "also write the flow chart as one standalone HTML `file`")
+	cmd.Flags().StringVar(&o.Initial, "initial", "", "`FILE` with the edges that the graph starts with, as its first step")
+	cmd.Flags().StringVar(&reportPath, "report", "", "also write the flow chart as one standalone HTML `FILE`")
 	return cmd
 }
 

@@ -82,6 +82,7 @@ key in the YAML file named by --config. Flags win, then the environment.`,
 		newGenerateCommand(a),
 		newVersionCommand(a),
 	)
+	sectionFlags(root)
 	addCompletion(root)
 	for _, cmd := range commands(root) {
 		// Left to itself, cobra answers a mistyped subcommand with help and status 0.

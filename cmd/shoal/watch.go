@@ -45,12 +45,12 @@ printed only if --kind has "step".`,
 	}
 	fs := cmd.Flags()
 	server.Flags(fs)
-	fs.StringVar(&o.Graph, "graph", config.DefaultTracking().Graph, "`name` of the graph")
+	fs.StringVar(&o.Graph, "graph", config.DefaultTracking().Graph, "`NAME` of the graph")
 	fs.Uint64Var(&o.FromStep, "from-step", 0, "start with step `N` (default: only what is new)")
 	fs.Uint64Var(&o.UntilStep, "until-step", 0, "exit after step `N`")
-	fs.StringSliceVar(&kinds, "kind", nil, "only these `kinds`: birth, return, grow, shrink, shift, split, merge, death, step")
-	fs.UintSliceVar(&communities, "community", nil, "only changes to the communities with these `ids`")
-	fs.StringArrayVar(&o.Nodes, "node", nil, "only changes that add or remove the node with this `id`; may be repeated")
+	fs.StringSliceVar(&kinds, "kind", nil, "only these `KINDS`: birth, return, grow, shrink, shift, split, merge, death, step")
+	fs.UintSliceVar(&communities, "community", nil, "only changes to the communities with these `IDS`")
+	fs.StringArrayVar(&o.Nodes, "node", nil, "only changes that add or remove the node with this `ID`; may be repeated")
 	return cmd
 }
 
