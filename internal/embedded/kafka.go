@@ -41,7 +41,7 @@ func StartKafka(o Options) (_ *Kafka, err error) {
 		kfake.NumBrokers(1),
 		kfake.DefaultNumPartitions(1),
 		kfake.WithLogger(kafkaLog{o.log()}),
-		kfake.ListenFn(func(_, _ string) (net.Listener, error) { return advertise(listener, o.Advertise) }),
+		kfake.ListenFn(func(_, _ string) (net.Listener, error) { return newKafkaListener(listener, o.Advertise) }),
 	}
 	if o.User != "" {
 		settings = append(settings, kfake.EnableSASL())
@@ -105,7 +105,7 @@ func (k *Kafka) forgetUsers() error {
 // createOnDemand creates the topics that a client asks to have created for it,
 // as Apache Kafka does by default. kfake's own way does not write them to disk,
 // so a crash would lose them with all their records.
-func (k *Kafka) createOnDemand(request kmsg.Request) (kmsg.Response, error, bool) { //nolint:revive,staticcheck // kfake fixes the order of results.
+func (k *Kafka) createOnDemand(request kmsg.Request) (kmsg.Response, error, bool) {
 	// A control remembers every connection that it has seen, so it is replaced
 	// rather than kept.
 	k.cluster.DropControl()
@@ -120,29 +120,6 @@ func (k *Kafka) createOnDemand(request kmsg.Request) (kmsg.Response, error, bool
 	}
 	return nil, nil, false
 }
-
-// advertised is a listener that gives out another address than its own. kfake
-// tells clients to connect to its listener's, which is useless if that is 0.0.0.0.
-type advertised struct {
-	net.Listener
-	address string
-}
-
-func advertise(listener net.Listener, host string) (net.Listener, error) {
-	bound, port, err := net.SplitHostPort(listener.Addr().String())
-	switch {
-	case host != "":
-	case net.ParseIP(bound).IsUnspecified():
-		host, err = os.Hostname()
-	default:
-		host = bound
-	}
-	return advertised{listener, net.JoinHostPort(host, port)}, err
-}
-
-func (a advertised) Addr() net.Addr { return a }
-func (advertised) Network() string  { return "tcp" }
-func (a advertised) String() string { return a.address }
 
 type kafkaLog struct{ log *slog.Logger }
 
