@@ -120,7 +120,7 @@ var (
 	formatter = kmsg.NewRequestFormatter(kmsg.FormatterClientID(clientID))
 )
 
-func (x *exchange) ApiKey() protocol.ApiKey { return protocol.ApiKey(x.request.Key()) } //nolint:revive,staticcheck // kafka-go fixes the name.
+func (x *exchange) ApiKey() protocol.ApiKey { return protocol.ApiKey(x.request.Key()) }
 
 func (x *exchange) Required(map[protocol.ApiKey]int16) bool { return true }
 

@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -115,11 +116,12 @@ func parse(answer *kmsg.FetchResponseTopicPartition, offset int64) (Fetched, err
 	options := kgo.ProcessFetchPartitionOpts{Offset: offset, IsolationLevel: kgo.ReadCommitted()}
 	found, next := kgo.ProcessFetchPartition(options, answer, new(unpacker), nil)
 	// A bad batch behind good ones is left for the next fetch, where it comes first.
-	if found.Err != nil && next == offset {
+	if next == offset && len(batches) > 0 {
 		if errors.Is(found.Err, kgo.ErrMaxDecompress) {
 			return Fetched{}, &BatchError{afterFirst, ErrTooLarge}
 		}
-		return Fetched{}, &BatchError{afterFirst, found.Err}
+		// A broker always sends the first batch whole.
+		return Fetched{}, &BatchError{afterFirst, cmp.Or(found.Err, errors.New("the batch is cut short"))}
 	}
 	return Fetched{Records: found.Records, Next: next, End: answer.HighWatermark}, nil
 }
@@ -148,7 +150,7 @@ func trim(batches []byte, offset int64) (kept []byte, afterFirst int64, err erro
 			return nil, afterFirst, err
 		}
 		if err != nil {
-			return batches[:size], afterFirst, nil //nolint:nilerr // The next fetch reports it.
+			return batches[:size], afterFirst, nil // The next fetch reports it.
 		}
 		size, records = min(size+lengthAt+4+field(lengthAt), int64(len(batches))), records+count
 	}

@@ -64,7 +64,7 @@ func usesTLS(k config.Kafka) bool { return k.TLS || k.CA != "" || k.Cert != "" }
 
 func tlsConfig(k config.Kafka) (*tls.Config, error) {
 	if !usesTLS(k) {
-		return nil, nil //nolint:nilnil // To kafka-go, nil means plain text.
+		return nil, nil // To kafka-go, nil means plain text.
 	}
 	c := &tls.Config{MinVersion: tls.VersionTLS12}
 	if k.CA != "" {
@@ -89,7 +89,7 @@ func tlsConfig(k config.Kafka) (*tls.Config, error) {
 
 func mechanism(k config.Kafka) (sasl.Mechanism, error) {
 	if k.User == "" {
-		return nil, nil //nolint:nilnil // To kafka-go, nil means no login.
+		return nil, nil // To kafka-go, nil means no login.
 	}
 	algorithm := scram.SHA512
 	switch strings.ToLower(k.SASL) {

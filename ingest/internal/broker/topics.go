@@ -171,4 +171,4 @@ func (c *Client) Commit(ctx context.Context, group, topic string, offsets []int6
 }
 
 // narrow converts a count or a size, all of which the protocol holds in 32 bits.
-func narrow(n int) int32 { return int32(n) } //nolint:gosec // Callers bound n far lower.
+func narrow(n int) int32 { return int32(n) }

@@ -54,7 +54,7 @@ func unpack(src []byte, codec kgo.CompressionCodecType) ([]byte, error) {
 		return src, nil
 	case kgo.CodecGzip, kgo.CodecLz4:
 		reader := compress.Compression(codec).Codec().NewReader(bytes.NewReader(src))
-		defer func() { _ = reader.Close() }()
+		defer reader.Close()
 		return io.ReadAll(io.LimitReader(reader, maxBatch+1))
 	case kgo.CodecSnappy:
 		// Snappy's longest copy turns 3 bytes into 64. Most data needs far less room.

@@ -106,6 +106,14 @@ func newBatch(t time.Time, records []Record, size int) kmsg.RecordBatch {
 	return batch
 }
 
+// seal returns a batch as it is sent, with its length and its CRC.
+func seal(batch *kmsg.RecordBatch) []byte {
+	batch.Length = narrow(headerSize - lengthAt - 4 + len(batch.Records))
+	raw := batch.AppendTo(nil)
+	binary.BigEndian.PutUint32(raw[crcAt:], crc32.Checksum(raw[attributesAt:], castagnoli))
+	return raw
+}
+
 func (w *Writer) send(ctx context.Context, batch *kmsg.RecordBatch) error {
 	if !w.known || w.sequence > math.MaxInt32-batch.NumRecords {
 		if err := w.register(ctx); err != nil {
@@ -113,14 +121,11 @@ func (w *Writer) send(ctx context.Context, batch *kmsg.RecordBatch) error {
 		}
 	}
 	batch.ProducerID, batch.ProducerEpoch, batch.FirstSequence = w.id, w.epoch, w.sequence
-	batch.Length = narrow(headerSize - lengthAt - 4 + len(batch.Records))
-	raw := batch.AppendTo(nil)
-	binary.BigEndian.PutUint32(raw[crcAt:], crc32.Checksum(raw[attributesAt:], castagnoli))
 
 	p := w.partition
 	request := kmsg.NewPtrProduceRequest()
 	request.Acks = -1 // all in-sync replicas
-	request.Topics = []kmsg.ProduceRequestTopic{{Topic: p.topic, Partitions: []kmsg.ProduceRequestTopicPartition{{Partition: p.number, Records: raw}}}}
+	request.Topics = []kmsg.ProduceRequestTopic{{Topic: p.topic, Partitions: []kmsg.ProduceRequestTopicPartition{{Partition: p.number, Records: seal(batch)}}}}
 	err := p.atLeader(ctx, func(leader int32) error {
 		response, err := call[*kmsg.ProduceResponse](ctx, p.client, leader, request)
 		if err != nil {

@@ -52,7 +52,7 @@ func (c *Cutter) Fetched(number int, f Fetch) {
 	p := c.partitions[number]
 	before := len(p.fetched)
 	for _, e := range f.Entries {
-		e.at, e.partition = nanos(e.Time), int32(number) //nolint:gosec // Kafka numbers partitions in 32 bits.
+		e.at, e.partition = nanos(e.Time), int32(number)
 		if !p.start.Consumed(e.Place) && !e.Time.Before(p.start.From) {
 			p.fetched, p.start.From = append(p.fetched, e), time.Time{}
 		}

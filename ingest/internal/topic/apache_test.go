@@ -64,7 +64,7 @@ func TestApacheKafkaIsKilledMidStream(t *testing.T) {
 		for n := 0; n < total && err == nil; n++ {
 			if err = producer.Send(t.Context(), []incremental.Event{event(n)}); n == total/2 {
 				// The kill races with the next write.
-				go process.Kill()
+				go func() { _ = process.Kill() }()
 			}
 		}
 		sent <- err

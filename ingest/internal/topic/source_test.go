@@ -186,6 +186,9 @@ func TestStoredOffsetsAreCommitted(t *testing.T) {
 		request.Group = "shoal-" + r.Tracking.Graph
 		request.Topics = []kmsg.OffsetFetchRequestTopic{{Topic: r.Kafka.Topic, Partitions: []int32{0, 1}}}
 		response, err := request.RequestWith(r.context(), r.client)
+		if kerr.IsRetriable(err) { // A new cluster has yet to elect a coordinator.
+			return false
+		}
 		check(t, err)
 		got := make([]int64, 2)
 		for _, topic := range response.Topics {
