@@ -37,7 +37,8 @@ type Kafka struct {
 	SASL           string
 	User, Password string
 
-	// Start is where a new graph starts: "earliest", "latest" or a time.
+	// Start is where a new graph starts: "earliest", "latest", or a time given as
+	// RFC 3339, as a date in UTC or as Unix seconds.
 	Start string
 	// Idle is how long a partition must have nothing new before steps stop
 	// waiting for it.
@@ -98,7 +99,10 @@ var (
 
 // StartTime returns the time that Start names, or zero if it names none.
 func (k Kafka) StartTime() time.Time {
-	for _, layout := range []string{time.RFC3339, time.DateOnly} {
+	if seconds, err := strconv.ParseInt(k.Start, 10, 64); err == nil {
+		return time.Unix(seconds, 0).UTC()
+	}
+	for _, layout := range []string{time.RFC3339, time.DateTime, time.DateOnly} {
 		if t, err := time.Parse(layout, k.Start); err == nil {
 			return t
 		}
