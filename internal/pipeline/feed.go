@@ -18,12 +18,12 @@ func Feed(ctx context.Context, paths []string, kafka config.Kafka, o ingest.File
 	if err != nil {
 		return err
 	}
-	defer func() { _ = files.Close() }()
+	defer files.Close()
 	producer, err := ingest.NewProducer(ctx, kafka)
 	if err != nil {
 		return err
 	}
-	defer func() { _ = producer.Close() }()
+	defer producer.Close()
 	partitions, err := producer.CreateTopic(ctx)
 	if err != nil {
 		return err
