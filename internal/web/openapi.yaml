@@ -1,0 +1,627 @@
+openapi: 3.0.3
+info:
+  title: shoal
+  version: "1"
+  description: |
+    The communities of a changing graph, now and at any retained step. Every answer
+    describes one whole step. A service that was started with --http-token wants
+    that token on everything but /healthz and /readyz.
+  license: {name: Apache-2.0}
+servers: [{url: /}]
+security: [{}, {token: []}]
+
+paths:
+  /healthz:
+    get:
+      operationId: health
+      summary: Whether the process is up
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Text"}
+  /readyz:
+    get:
+      operationId: readiness
+      summary: Whether the service can take events, and if not, why
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Text"}
+        "503": {$ref: "#/components/responses/Text"}
+  /metrics:
+    get:
+      operationId: metrics
+      summary: Metrics for Prometheus
+      responses:
+        "200": {$ref: "#/components/responses/Text"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs:
+    get:
+      operationId: listGraphs
+      summary: The graphs of this service
+      responses:
+        "200":
+          description: The graphs, in order of name.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Graphs"}}}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}:
+    get:
+      operationId: getGraph
+      summary: The range of steps that can be asked about
+      parameters:
+        - $ref: "#/components/parameters/graph"
+      responses:
+        "200":
+          description: The graph.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Graph"}}}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}/communities:
+    get:
+      operationId: listCommunities
+      summary: All communities, in order of id
+      parameters:
+        - $ref: "#/components/parameters/graph"
+        - $ref: "#/components/parameters/step"
+        - $ref: "#/components/parameters/time"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+      responses:
+        "200":
+          description: One page.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Communities"}}}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}/communities/{id}:
+    get:
+      operationId: getCommunity
+      summary: A community's size and members
+      parameters:
+        - $ref: "#/components/parameters/graph"
+        - $ref: "#/components/parameters/communityId"
+        - $ref: "#/components/parameters/step"
+        - $ref: "#/components/parameters/time"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+      responses:
+        "200":
+          description: One page of members, in order of their bytes.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Community"}}}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}/communities/{id}/history:
+    get:
+      operationId: getCommunityHistory
+      summary: A community's changes, ancestors and heirs
+      parameters:
+        - $ref: "#/components/parameters/graph"
+        - $ref: "#/components/parameters/communityId"
+        - $ref: "#/components/parameters/step"
+        - $ref: "#/components/parameters/time"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+        - $ref: "#/components/parameters/brief"
+      responses:
+        "200":
+          description: One page of changes, oldest first.
+          content: {application/json: {schema: {$ref: "#/components/schemas/CommunityHistory"}}}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}/communities/{id}/edges:
+    get:
+      operationId: getCommunityEdges
+      summary: The edges among a community's best-connected members
+      description: |
+        For the present only. It ranks at most 2,000 members, and reads at most 1,000
+        neighbours of each.
+      parameters:
+        - $ref: "#/components/parameters/graph"
+        - $ref: "#/components/parameters/communityId"
+        - {name: limit, in: query, description: "How many members; at most 100.", schema: {type: integer, minimum: 1, default: 50}}
+      responses:
+        "200":
+          description: A sample for drawing.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Drawing"}}}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}/nodes:
+    get:
+      operationId: searchNodes
+      summary: Nodes whose id starts with a prefix
+      parameters:
+        - $ref: "#/components/parameters/graph"
+        - {name: prefix, in: query, description: "Letter case counts.", schema: {type: string}}
+        - {name: limit, in: query, description: "At most 1,000.", schema: {type: integer, minimum: 1, default: 20}}
+        - $ref: "#/components/parameters/step"
+        - $ref: "#/components/parameters/time"
+      responses:
+        "200":
+          description: The first matches, in order of their bytes.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Nodes"}}}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}/nodes/{id}:
+    get:
+      operationId: getNode
+      summary: A node's home and communities
+      parameters:
+        - $ref: "#/components/parameters/graph"
+        - $ref: "#/components/parameters/nodeId"
+        - $ref: "#/components/parameters/nodeIdInQuery"
+        - $ref: "#/components/parameters/step"
+        - $ref: "#/components/parameters/time"
+      responses:
+        "200":
+          description: The node. One with no edge at the step is a 404.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Node"}}}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}/nodes/{id}/history:
+    get:
+      operationId: getNodeHistory
+      summary: The steps in which a node's place changed
+      parameters:
+        - $ref: "#/components/parameters/graph"
+        - $ref: "#/components/parameters/nodeId"
+        - $ref: "#/components/parameters/nodeIdInQuery"
+        - $ref: "#/components/parameters/step"
+        - $ref: "#/components/parameters/time"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+      responses:
+        "200":
+          description: One page of moves, oldest first.
+          content: {application/json: {schema: {$ref: "#/components/schemas/NodeHistory"}}}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}/steps:
+    get:
+      operationId: listSteps
+      summary: The totals of each step
+      parameters:
+        - $ref: "#/components/parameters/graph"
+        - $ref: "#/components/parameters/step"
+        - $ref: "#/components/parameters/time"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+      responses:
+        "200":
+          description: One page, oldest first.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Steps"}}}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}/steps/{step}:
+    get:
+      operationId: getStep
+      summary: One step's totals and changes
+      parameters:
+        - $ref: "#/components/parameters/graph"
+        - {name: step, in: path, required: true, schema: {type: integer, minimum: 1}}
+        - $ref: "#/components/parameters/communities"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+        - $ref: "#/components/parameters/brief"
+      responses:
+        "200":
+          description: The totals, and one page of changes in order of community.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Step"}}}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}/flow:
+    get:
+      operationId: getFlow
+      summary: The flow chart of the steps up to one
+      parameters:
+        - $ref: "#/components/parameters/graph"
+        - $ref: "#/components/parameters/step"
+        - $ref: "#/components/parameters/time"
+        - {name: span, in: query, description: "How many steps; at most 5,000. A chart that is slow to read covers fewer.", schema: {type: integer, minimum: 1, default: 100}}
+        - {name: limit, in: query, description: "How many of the largest communities; at most 100.", schema: {type: integer, minimum: 1, default: 20}}
+        - $ref: "#/components/parameters/communities"
+        - {name: only, in: query, description: "Leave out the largest.", schema: {type: boolean}}
+      responses:
+        "200":
+          description: The named and the largest communities, with the other ends of their splits and merges.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Flow"}}}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}/labels:
+    get:
+      operationId: getLabels
+      summary: Names made from communities' best-connected members
+      parameters:
+        - $ref: "#/components/parameters/graph"
+        - $ref: "#/components/parameters/communities"
+        - $ref: "#/components/parameters/step"
+        - $ref: "#/components/parameters/time"
+      responses:
+        "200":
+          description: The labels that could be had within half a second.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Labels"}}}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}/export:
+    get:
+      operationId: export
+      summary: All communities as one file
+      parameters:
+        - $ref: "#/components/parameters/graph"
+        - {name: format, in: query, description: "The format.", schema: {type: string, enum: [csv, graphml, jsonl], default: jsonl}}
+        - $ref: "#/components/parameters/step"
+        - $ref: "#/components/parameters/time"
+      responses:
+        "200":
+          description: The file. If it cannot be finished, the connection is broken.
+          content:
+            text/csv: {}
+            application/jsonl: {}
+            application/graphml+xml: {}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}/changes:
+    get:
+      operationId: followChanges
+      summary: The lines of each step, as server-sent events
+      description: |
+        The data of an event is one line as it is published on NATS. The id is STEP.LINE for a
+        change, and STEP for the line that ends a step. With any filter, step lines come only
+        if kind names them.
+      parameters:
+        - $ref: "#/components/parameters/graph"
+        - {name: from_step, in: query, description: "The first step to send. By default, the next to close.", schema: {type: integer, minimum: 0}}
+        - {name: Last-Event-ID, in: header, description: "Resume after this event. It wins over from_step.", schema: {type: string}}
+        - {name: kind, in: query, description: "Only these kinds of change; step for the step lines.", schema: {type: array, items: {type: string}}}
+        - $ref: "#/components/parameters/communities"
+        - {name: node, in: query, description: "Only changes that add or remove one of these nodes.", schema: {type: array, items: {type: string}}}
+      responses:
+        "200":
+          description: An endless stream.
+          content: {text/event-stream: {}}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /api/v1/graphs/{graph}/events:
+    post:
+      operationId: postEvents
+      summary: Write edge events to the graph's topic
+      parameters:
+        - $ref: "#/components/parameters/graph"
+      requestBody:
+        description: JSON Lines in shoal's own format, at most 16 MiB. The content type is not looked at.
+        content:
+          application/jsonl:
+            example: '{"op":"add","src":"u1","dst":"u2","weight":2.5}'
+      responses:
+        "200":
+          description: Kafka has confirmed every event.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Receipt"}}}
+        "400":
+          description: Some lines were rejected, and the others written; or the request was broken, and nothing was.
+          content:
+            application/json:
+              schema: {oneOf: [{$ref: "#/components/schemas/Receipt"}, {$ref: "#/components/schemas/Failure"}]}
+        default: {$ref: "#/components/responses/Failure"}
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer}
+
+  parameters:
+    graph: {name: graph, in: path, required: true, schema: {type: string}, example: default}
+    communityId: {name: id, in: path, required: true, schema: {type: integer, minimum: 0}}
+    nodeId: {name: id, in: path, required: true, description: Percent-encoded., schema: {type: string}}
+    nodeIdInQuery:
+      name: id
+      in: query
+      description: Replaces the id in the path, for clients that cannot put "." or ".." there.
+      schema: {type: string}
+    step:
+      name: step
+      in: query
+      description: Answer as of this step. By default, the last.
+      schema: {type: integer, minimum: 0}
+    time:
+      name: time
+      in: query
+      description: Answer as of the last step that ended at or before this time, written as in an event. Not with step.
+      schema: {type: string}
+    limit:
+      name: limit
+      in: query
+      description: The length of a page. More than 10,000 counts as 10,000.
+      schema: {type: integer, minimum: 1, default: 1000}
+    after:
+      name: after
+      in: query
+      description: The "next" of the previous page, which also keeps to its step; or the id or step to start after.
+      schema: {type: string}
+    brief:
+      name: brief
+      in: query
+      description: Leave out "added" and "removed".
+      schema: {type: boolean}
+    communities:
+      name: community
+      in: query
+      description: Up to 100 ids, repeated or separated by commas.
+      schema: {type: array, items: {type: string}}
+
+  responses:
+    Text:
+      description: Plain text.
+      content: {text/plain: {schema: {type: string}}}
+    Failure:
+      description: |
+        400, a bad parameter; 401, no token or a wrong one; 403, another site or an unknown
+        host; 404, no such graph, node, community or step; 409, an event id from before a reset;
+        410, a step that --retain has dropped; 413 and 415, a body that is too large or is
+        compressed; 503, try again.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Failure"}}}
+
+  schemas:
+    Time: {type: string, format: date-time, description: "The end of the step, in UTC. Absent for input with no times."}
+    Next: {type: string, description: "The after of the next page. Absent on the last."}
+    Home: {type: integer, nullable: true, description: "The node's main community, or null if its group is too small to report."}
+    Kind: {type: string, enum: [birth, return, grow, shrink, shift, split, merge, death]}
+    Ids: {type: array, items: {type: integer}}
+    Names: {type: array, items: {type: string}}
+    LabelsById: {type: object, additionalProperties: {type: string}}
+
+    Failure:
+      type: object
+      required: [error]
+      properties:
+        error: {type: string}
+
+    Graph:
+      type: object
+      required: [name, first_step, last_step]
+      properties:
+        name: {type: string}
+        first_step: {type: integer}
+        last_step: {type: integer, description: "Zero before the first step."}
+
+    Graphs:
+      type: object
+      required: [graphs]
+      properties:
+        graphs: {type: array, items: {$ref: "#/components/schemas/Graph"}}
+
+    Sized:
+      type: object
+      required: [id, size]
+      properties:
+        id: {type: integer}
+        size: {type: integer}
+
+    Communities:
+      type: object
+      required: [step, communities]
+      properties:
+        step: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+        communities: {type: array, items: {$ref: "#/components/schemas/Sized"}}
+        next: {$ref: "#/components/schemas/Next"}
+
+    Community:
+      type: object
+      required: [step, id, size, members]
+      properties:
+        step: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+        id: {type: integer}
+        size: {type: integer}
+        members: {$ref: "#/components/schemas/Names"}
+        next: {$ref: "#/components/schemas/Next"}
+
+    Node:
+      type: object
+      required: [step, id, home, communities]
+      properties:
+        step: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+        id: {type: string}
+        home: {$ref: "#/components/schemas/Home"}
+        communities: {$ref: "#/components/schemas/Ids"}
+
+    Nodes:
+      type: object
+      required: [step, nodes]
+      properties:
+        step: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+        nodes: {$ref: "#/components/schemas/Names"}
+
+    Change:
+      type: object
+      required: [step, kind, community, size, gained, lost]
+      properties:
+        step: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+        kind: {$ref: "#/components/schemas/Kind"}
+        community: {type: integer}
+        size: {type: integer}
+        gained: {type: integer}
+        lost: {type: integer}
+        added: {$ref: "#/components/schemas/Names"}
+        removed: {$ref: "#/components/schemas/Names"}
+        from: {$ref: "#/components/schemas/Ids"}
+        to: {$ref: "#/components/schemas/Ids"}
+
+    Link:
+      type: object
+      required: [step, from, to]
+      properties:
+        step: {type: integer}
+        from: {type: integer}
+        to: {type: integer}
+
+    CommunityHistory:
+      type: object
+      required: [step, id, history, ancestors, heirs]
+      properties:
+        step: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+        id: {type: integer}
+        history: {type: array, items: {$ref: "#/components/schemas/Change"}}
+        ancestors: {type: array, items: {$ref: "#/components/schemas/Link"}, description: "The splits and merges that led here: the nearest 200."}
+        heirs: {type: array, items: {$ref: "#/components/schemas/Link"}, description: "Those that led on from here: the nearest 200."}
+        next: {$ref: "#/components/schemas/Next"}
+
+    Move:
+      type: object
+      required: [step, home, communities, joined, left, gone]
+      properties:
+        step: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+        home: {$ref: "#/components/schemas/Home"}
+        communities: {$ref: "#/components/schemas/Ids"}
+        joined: {$ref: "#/components/schemas/Ids"}
+        left: {$ref: "#/components/schemas/Ids"}
+        gone: {type: boolean, description: "The node lost its last edge."}
+
+    NodeHistory:
+      type: object
+      required: [step, id, history]
+      properties:
+        step: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+        id: {type: string}
+        history: {type: array, items: {$ref: "#/components/schemas/Move"}}
+        next: {$ref: "#/components/schemas/Next"}
+
+    Totals:
+      type: object
+      required: [step, events, nodes, edges, communities, changes, entropy, modularity]
+      properties:
+        step: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+        events: {type: integer}
+        nodes: {type: integer}
+        edges: {type: integer}
+        communities: {type: integer}
+        changes: {type: integer}
+        entropy: {type: number}
+        modularity: {type: number}
+
+    Steps:
+      type: object
+      required: [step, steps]
+      properties:
+        step: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+        steps: {type: array, items: {$ref: "#/components/schemas/Totals"}}
+        next: {$ref: "#/components/schemas/Next"}
+
+    Step:
+      type: object
+      required: [step, events, nodes, edges, communities, changes, entropy, modularity, changed]
+      properties:
+        step: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+        events: {type: integer}
+        nodes: {type: integer}
+        edges: {type: integer}
+        communities: {type: integer}
+        changes: {type: integer}
+        entropy: {type: number}
+        modularity: {type: number}
+        changed: {type: array, items: {$ref: "#/components/schemas/Change"}}
+        next: {$ref: "#/components/schemas/Next"}
+
+    Labels:
+      type: object
+      required: [labels]
+      properties:
+        labels: {$ref: "#/components/schemas/LabelsById"}
+
+    Member:
+      type: object
+      required: [id, degree, home]
+      properties:
+        id: {type: string}
+        degree: {type: number, description: "The total weight of its edges."}
+        home: {type: integer, description: "Zero if its group is too small to report."}
+
+    Edge:
+      type: object
+      required: [a, b, weight]
+      properties:
+        a: {type: integer, description: "An index into members."}
+        b: {type: integer, description: "An index into members."}
+        weight: {type: number}
+
+    Drawing:
+      type: object
+      required: [step, id, members, edges]
+      properties:
+        step: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+        id: {type: integer}
+        members: {type: array, items: {$ref: "#/components/schemas/Member"}}
+        edges: {type: array, items: {$ref: "#/components/schemas/Edge"}}
+
+    Column:
+      type: object
+      required: [step]
+      properties:
+        step: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+
+    Band:
+      type: object
+      required: [id, sizes]
+      properties:
+        id: {type: integer}
+        sizes: {type: array, items: {type: integer}}
+
+    Passage:
+      type: object
+      required: [from, to, moved]
+      properties:
+        from: {type: integer}
+        to: {type: integer}
+        moved: {type: integer}
+
+    FlowEvent:
+      type: object
+      required: [step, kind, community, size, gained, lost]
+      properties:
+        step: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+        kind: {$ref: "#/components/schemas/Kind"}
+        community: {type: integer}
+        size: {type: integer}
+        gained: {type: integer}
+        lost: {type: integer}
+        links: {type: array, items: {$ref: "#/components/schemas/Passage"}, description: "A split is told from its parent, and a merge from its survivor."}
+
+    Flow:
+      type: object
+      required: [name, first_step, last_step, columns, bands, hidden, marks, feed, labels]
+      properties:
+        name: {type: string}
+        first_step: {type: integer}
+        last_step: {type: integer, description: "Zero before the first step."}
+        totals: {$ref: "#/components/schemas/Totals"}
+        columns: {type: array, items: {$ref: "#/components/schemas/Column"}, description: "The first is the state before the span."}
+        bands: {type: array, items: {$ref: "#/components/schemas/Band"}, description: "A size for each column."}
+        hidden: {type: integer, description: "Communities of the span that have no band."}
+        marks: {type: array, items: {$ref: "#/components/schemas/FlowEvent"}, description: "Births, returns, splits, merges and deaths of the bands."}
+        feed: {type: array, items: {$ref: "#/components/schemas/FlowEvent"}, description: "The latest changes of all communities, newest first."}
+        labels: {$ref: "#/components/schemas/LabelsById"}
+
+    Reject:
+      type: object
+      required: [line, reason]
+      properties:
+        line: {type: integer}
+        reason: {type: string}
+
+    Receipt:
+      type: object
+      required: [accepted, rejected]
+      properties:
+        accepted: {type: integer}
+        rejected: {type: integer}
+        rejects: {type: array, items: {$ref: "#/components/schemas/Reject"}, description: "The first 100."}
+        error: {type: string}

@@ -43,6 +43,7 @@ const refreshChart = coalesce(() => loadChart().catch(fail), 400);
 const refreshPanel = coalesce(loadPanel, 1500);
 
 const subjectOf = () => encode({ community: view.community, node: view.node, event: view.event });
+const span = () => view.span ?? (innerWidth < 600 ? 30 : 100);
 const pins = () => view.pins?.split(",").map(Number).filter(Number.isInteger) ?? [];
 
 /** @param {Subject} subject */
@@ -91,7 +92,7 @@ async function loadChart() {
   /** @type {Flow} */
   const flow = await get(`${graph}/flow`, {
     step: view.step,
-    span: view.span,
+    span: span(),
     limit: Math.max(6, Math.floor(byId("chart").clientHeight / 26)),
     community: [...pins(), ...related].slice(0, 100).join(),
     only,
@@ -115,7 +116,7 @@ function showControls({ first_step, last_step, totals }) {
   byId("moment").textContent = totals ? when(totals) : "";
   slider.setAttribute("aria-valuetext", byId("moment").textContent ?? "");
   byId("pause").textContent = view.step === undefined ? "Pause" : "Go live";
-  input("span").value = String(view.span ?? 100);
+  input("span").value = String(span());
   input("only").checked = Boolean(view.only);
   byId("pinned").hidden = pins().length === 0;
 }

@@ -4,7 +4,7 @@
 /** @import { Lane, Layout, Ribbon } from "./layout.js" */
 /** @import { Child } from "./dom.js" */
 import { html, replace, rove, svg } from "./dom.js";
-import { declutter, layOut, middle, outline, sweep } from "./layout.js";
+import { declutter, layOut, middle, outline, ribbonOutline } from "./layout.js";
 import { colour, count, eventKey, glyphs, nameOf, note, number, sentence, tag, when } from "./words.js";
 
 const AXIS = 26;
@@ -23,6 +23,7 @@ export class FlowChart {
   #emphasis = {};
   /** @type {number[]} */
   #order = [];
+  #margin = 0;
   #tip = html("div", { class: "tip", hidden: true });
   #picture = svg("svg", { role: "group", "aria-label": "Communities over time. The arrow keys move among bands and among events." });
   #host;
@@ -56,7 +57,10 @@ export class FlowChart {
   #draw() {
     const chart = this.#chart;
     if (!chart?.bands.length) return replace(this.#picture);
-    const gutter = Math.min(220, Math.max(104, 0.2 * this.#host.clientWidth));
+    // The margin only ever widens, so that a live chart does not twitch with its labels.
+    const widths = chart.bands.map(({ id, sizes }) => measure(`${nameOf(id, this.#context)}${number(sizes.at(-1) ?? 0)}`) + 26);
+    this.#margin = Math.min(230, Math.max(this.#margin, ...widths));
+    const gutter = Math.min(this.#margin, 0.32 * this.#host.clientWidth);
     const [width, height] = [this.#host.clientWidth - gutter, this.#host.clientHeight - AXIS];
     const layout = layOut(chart, this.#order, width, height);
     this.#order = layout.lanes.map((lane) => lane.id);
@@ -120,15 +124,18 @@ export class FlowChart {
         const [x, y, size] = [xs[last], ys[named.indexOf(lane)], number(lane.sizes[last])];
         bands[i].append(
           svg("line", { x1: x, y1: middle(lane.spans[last]), x2: x + 7, y2: y }),
-          svg("text", { x: x + 10, y }, shorten(name, gutter - 20 - 7 * size.length)),
+          svg("text", { x: x + 10, y }, shorten(name, gutter - 18 - measure(size))),
           svg("text", { class: "size", x: x + gutter - 2, y }, size),
         );
-      } else if (!lane.sizes[last]) {
+      } else if (!lane.sizes[last] && !this.#emphasis.trail) {
         const end = lane.sizes.findLastIndex((size) => size > 0);
         const start = lane.spans.findLastIndex((span, c) => c <= end && span.bottom - span.top < LINE) + 1;
         const room = start < end ? xs[end] - xs[start] - 12 : 0;
         const x = (xs[start] + xs[end]) / 2;
-        if (room > 60) bands[i].append(svg("text", { class: "inner", x, y: middle(lane.spans[xs.findIndex((at) => at >= x)]) }, shorten(name, room)));
+        const text = shorten(name, room);
+        const under = lane.spans.filter((_, c) => Math.abs(xs[c] - x) < measure(text) / 2 + 8);
+        const [top, bottom] = [Math.max(...under.map((span) => span.top)), Math.min(...under.map((span) => span.bottom))];
+        if (room > 60 && under.length > 0 && bottom - top > 12) bands[i].append(svg("text", { class: "inner", x, y: (top + bottom) / 2 }, text));
       }
     });
   }
@@ -148,11 +155,11 @@ export class FlowChart {
    * @param {number[]} xs
    */
   #ribbon(ribbon, index, xs) {
-    const { from, to, column, start, end } = ribbon;
+    const { from, to } = ribbon;
     const stops = [from, to].map((id, offset) => svg("stop", { offset, "stop-color": colour(id) }));
     return svg("g", { class: `ribbon${this.#faded(from, to)}`, ...this.#opens(ribbon) },
       svg("linearGradient", { id: `ribbon${index}` }, stops),
-      svg("path", { d: sweep(xs[column - 1], start, xs[column], end), fill: `url(#ribbon${index})` }));
+      svg("path", { d: ribbonOutline(ribbon, xs), fill: `url(#ribbon${index})` }));
   }
 
   /**
@@ -188,15 +195,16 @@ export class FlowChart {
   #trail({ columns }, { lanes, xs }) {
     const { trail } = this.#emphasis;
     if (!trail) return undefined;
-    const ys = columns.map(({ step }, c) => {
-      const home = trail.findLast((move) => move.step <= step)?.home;
+    const homes = columns.map(({ step }) => trail.findLast((move) => move.step <= step)?.home);
+    const ys = homes.map((home, c) => {
       const lane = lanes.find(({ id, sizes }) => id === home && sizes[c]);
       return lane && middle(lane.spans[c]);
     });
     const d = ys.map((y, c) => {
       if (y === undefined) return "";
       const mid = (xs[c - 1] + xs[c]) / 2;
-      return ys[c - 1] === undefined ? `M${xs[c]} ${y}h0` : `C${mid} ${ys[c - 1]} ${mid} ${y} ${xs[c]} ${y}`;
+      if (ys[c - 1] === undefined) return `M${xs[c]} ${y}h0`;
+      return homes[c] === homes[c - 1] ? `L${xs[c]} ${y}` : `C${mid} ${ys[c - 1]} ${mid} ${y} ${xs[c]} ${y}`;
     });
     return svg("path", { class: "trail", d: d.join("") });
   }
@@ -223,7 +231,7 @@ export class FlowChart {
  */
 function axis({ columns }, xs, height) {
   const last = columns.length - 1;
-  const rough = ((columns[last].step - columns[0].step) * 110) / xs[last];
+  const rough = ((columns[last].step - columns[0].step) * 70) / xs[last];
   const power = 10 ** Math.max(0, Math.floor(Math.log10(rough)));
   const every = power * ([1, 2, 5].find((n) => n * power >= rough) ?? 10);
   const days = (Date.parse(columns[last].time ?? "") - Date.parse(columns[1].time ?? "")) / 864e5;
@@ -232,7 +240,7 @@ function axis({ columns }, xs, height) {
   return svg("g", { class: "axis", "aria-hidden": true }, columns.flatMap(({ step, time }, c) => {
     const x = xs[c];
     if (c === 0 || x < free || Math.floor(step / every) === Math.floor(columns[c - 1].step / every)) return [];
-    free = x + 80;
+    free = x + (to - from > 8 ? 76 : 60);
     const text = time?.slice(from, to).replace("T", " ") ?? `step ${number(step)}`;
     return [svg("line", { x1: x, x2: x, y1: 0, y2: height + 4 }), svg("text", { x, y: height + 16 }, text)];
   }));
@@ -240,16 +248,21 @@ function axis({ columns }, xs, height) {
 
 const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
 
+/** @param {string} label */
+function measure(label) {
+  ruler.font = `500 12px ${getComputedStyle(document.body).fontFamily}`;
+  return ruler.measureText(label).width;
+}
+
 /**
  * Fits a name into a width, since SVG text has no ellipsis of its own.
  * @param {string} name
  * @param {number} width
  */
 function shorten(name, width) {
-  ruler.font = `500 12px ${getComputedStyle(document.body).fontFamily}`;
   const letters = [...name].slice(0, 80);
   let text = letters.join("");
-  while (letters.length > 1 && ruler.measureText(text).width > width) {
+  while (letters.length > 1 && measure(text) > width) {
     letters.pop();
     text = `${letters.join("").replace(/[ ·]+$/, "")}…`;
   }

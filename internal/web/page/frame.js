@@ -67,6 +67,8 @@ export class Frame {
     replace(byId("subject"), note("Loading…"));
     panel.scrollTop = 0;
     panel.focus({ preventScroll: true });
+    // On a phone the panel covers the lower half of the screen.
+    if (getComputedStyle(panel).position === "fixed") byId("chart").scrollIntoView();
   }
 
   /**

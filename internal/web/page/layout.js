@@ -39,12 +39,13 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
  */
 export function layOut(chart, previous, width, height) {
   const ribbons = findRibbons(chart);
-  const lanes = stack(arrange(chart.bands, ribbons, previous), chart.columns.length, height);
+  const xs = spread(chart, ribbons, width);
+  const lanes = stack(arrange(chart.bands, ribbons, previous), xs, height);
   for (const lane of lanes) {
     attach(lane, ribbons.filter((r) => r.from === lane.id), "start", lanes);
     attach(lane, ribbons.filter((r) => r.to === lane.id), "end", lanes);
   }
-  return { xs: spread(chart, ribbons, width), lanes, ribbons };
+  return { xs, lanes, ribbons };
 }
 
 /**
@@ -122,11 +123,12 @@ function arrange(bands, ribbons, previous) {
  * changed, so each is drawn toward its place in the columns on both sides, over
  * and over, while every column is kept free of overlaps.
  * @param {Band[]} bands
- * @param {number} columns
+ * @param {number[]} xs
  * @param {number} height
  * @returns {Lane[]}
  */
-function stack(bands, columns, height) {
+function stack(bands, xs, height) {
+  const columns = xs.length;
   const alive = Array.from({ length: columns }, (_, c) => bands.flatMap((band, i) => (band.sizes[c] ? i : [])));
   const most = Math.max(...alive.map((indexes) => indexes.length));
   const gap = Math.min(16, (0.3 * height) / most);
@@ -140,8 +142,9 @@ function stack(bands, columns, height) {
     alive.forEach((_, n) => {
       const c = round % 2 ? n : columns - 1 - n;
       const wishes = alive[c].map((i, rank) => {
-        const near = [c - 1, c + 1].filter((other) => thickness[i][other]).map((other) => centres[i][other]);
-        return round && near.length ? sum(near) / near.length : (height * (rank + 0.5)) / alive[c].length;
+        const [before, after] = [thickness[i][c - 1] && centres[i][c - 1], thickness[i][c + 1] && centres[i][c + 1]];
+        if (round === 0 || !(before || after)) return (height * (rank + 0.5)) / alive[c].length;
+        return before && after ? before + ((after - before) * (xs[c] - xs[c - 1])) / (xs[c + 1] - xs[c - 1]) : before || after;
       });
       const room = alive[c].map((i) => thickness[i][c] + gap);
       separate(wishes, room, height).forEach((centre, rank) => (centres[alive[c][rank]][c] = centre));
@@ -213,27 +216,61 @@ function attach(lane, ribbons, end, lanes) {
 export function outline({ sizes, leaving, arriving }, xs) {
   /** @param {Span} span */
   const tip = (span) => ({ top: middle(span), bottom: middle(span) });
+  /**
+   * An edge's slope at a column: the harmonic mean of those on both sides, which
+   * never overshoots. It is level at turning points, and where a ribbon meets it.
+   * @param {number} c
+   * @param {keyof Span} edge
+   */
+  const slope = (c, edge) => {
+    if (!sizes[c - 1] || !sizes[c] || !sizes[c + 1] || leaving[c][edge] !== arriving[c][edge]) return 0;
+    const before = (arriving[c][edge] - leaving[c - 1][edge]) / (xs[c] - xs[c - 1]);
+    const after = (arriving[c + 1][edge] - leaving[c][edge]) / (xs[c + 1] - xs[c]);
+    return before * after > 0 ? 2 / (1 / before + 1 / after) : 0;
+  };
+  const slopes = xs.map((_, c) => ({ top: slope(c, "top"), bottom: slope(c, "bottom") }));
   return xs
     .map((x, c) => {
       if (c === 0 || !(sizes[c - 1] || sizes[c])) return "";
       const start = sizes[c - 1] ? leaving[c - 1] : tip(arriving[c]);
       const end = sizes[c] ? arriving[c] : tip(leaving[c - 1]);
-      return sweep(xs[c - 1], start, x, end);
+      return sweep(xs[c - 1], start, x, end, slopes[c - 1], slopes[c]);
     })
     .join("");
 }
 
 /**
- * A closed shape that eases from one span to another. It runs half a pixel past
- * its end, which hides the seam with the next.
+ * A closed shape that eases from one span to another, given the slopes of its
+ * edges there. It runs half a pixel past its end, which hides the seam with the next.
  * @param {number} x0
  * @param {Span} start
  * @param {number} x1
  * @param {Span} end
+ * @param {Span} from
+ * @param {Span} to
  */
-export function sweep(x0, start, x1, end) {
-  const [left, mid, right, a, b, c, d] = [x0, (x0 + x1) / 2, x1, start.top, end.top, end.bottom, start.bottom].map((v) => v.toFixed(1));
-  return `M${left} ${a}C${mid} ${a} ${mid} ${b} ${right} ${b}h.5V${c}h-.5C${mid} ${c} ${mid} ${d} ${left} ${d}Z`;
+function sweep(x0, start, x1, end, from, to) {
+  const reach = 0.4 * (x1 - x0);
+  /** @type {(x: number, y: number, slope?: number, dx?: number) => string} */
+  const point = (x, y, slope = 0, dx = 0) => `${(x + dx).toFixed(1)} ${(y + slope * dx).toFixed(1)} `;
+  const top = point(x0, start.top, from.top, reach) + point(x1, end.top, to.top, -reach) + point(x1, end.top);
+  const bottom = point(x1, end.bottom, to.bottom, -reach) + point(x0, start.bottom, from.bottom, reach) + point(x0, start.bottom);
+  return `M${point(x0, start.top)}C${top}h.5V${end.bottom.toFixed(1)}h-.5C${bottom}Z`;
+}
+
+/**
+ * The outline of a ribbon. Two parallel curves would pinch where they are steep,
+ * so the edge on the outside of each bend turns later than the one inside.
+ * @param {Ribbon} ribbon
+ * @param {number[]} xs
+ */
+export function ribbonOutline({ column, start, end }, xs) {
+  const [x0, x1, fall] = [xs[column - 1], xs[column], middle(end) - middle(start)];
+  const thickness = Math.min(start.bottom - start.top, end.bottom - end.top);
+  const lean = Math.min(0.4 * (x1 - x0), 0.5 * thickness) * Math.tanh(fall / (x1 - x0));
+  const [upper, lower] = [(x0 + x1) / 2 + lean, (x0 + x1) / 2 - lean];
+  return `M${x0} ${start.top}C${upper} ${start.top} ${upper} ${end.top} ${x1} ${end.top}h.5V${end.bottom}h-.5` +
+    `C${lower} ${end.bottom} ${lower} ${start.bottom} ${x0} ${start.bottom}Z`;
 }
 
 /**

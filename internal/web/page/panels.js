@@ -114,6 +114,7 @@ function memberships(moves, now, context) {
   /** @param {number} step */
   const x = (step) => (100 * (step - first)) / (now + 1 - first);
   const ids = [...new Set(moves.toReversed().flatMap((move) => move.communities))].slice(0, 12);
+  const guest = moves.some(({ home, communities }) => communities.some((id) => id !== home));
   return html("figure", { class: "stays" },
     ids.flatMap((id) => [
       communityLink(id, context),
@@ -121,7 +122,7 @@ function memberships(moves, now, context) {
         communities.includes(id) &&
         svg("rect", { x: x(step), width: x(moves[i + 1]?.step ?? now + 1) - x(step), height: 1, fill: colour(id), opacity: home === id ? 1 : 0.4 }))),
     ]),
-    html("figcaption", {}, html("span", {}, `step ${number(first)}`), html("span", {}, "pale: as a guest"), html("span", {}, `step ${number(now)}`)));
+    html("figcaption", {}, html("span", {}, `step ${number(first)}`), guest && html("span", {}, "pale: as a guest"), html("span", {}, `step ${number(now)}`)));
 }
 
 /**

@@ -6,11 +6,14 @@ import { html, svg } from "./dom.js";
 
 /**
  * A community's colour depends on its id alone. The golden angle keeps close ids,
- * which often live side by side, far apart in hue.
+ * which often live side by side, far apart in hue. Yellows are made lighter, or
+ * they would be brown.
  * @param {number} id
  */
 export function colour(id) {
-  return `oklch(${[0.68, 0.78, 0.6][id % 3]} 0.125 ${((id * 137.508 + 75) % 360).toFixed(1)})`;
+  const hue = (id * 137.508 + 75) % 360;
+  const lightness = [0.71, 0.77, 0.65][id % 3] + 0.08 * Math.max(0, Math.cos(((hue - 95) * Math.PI) / 180)) ** 3;
+  return `oklch(${lightness.toFixed(2)} 0.125 ${hue.toFixed(1)})`;
 }
 
 /** @param {number} n */
@@ -108,7 +111,7 @@ export function predicate(event, context) {
     shift: [`swapped ${count(gained, "member")}`],
     split: ["split off ", ...named],
     merge: ["took in ", ...named],
-    death: [`dissolved, releasing ${count(lost, "member")}`],
+    death: [`ended with ${count(lost, "member")}`],
   }[kind];
 }
 
