@@ -117,7 +117,8 @@ func (s *Store) writeCheckpoint(step uint64) (size int64, err error) {
 		return 0, err
 	}
 	dir, name := s.dir.Sub(checkpointDir), disk.Name(step, checkpointSuffix)
-	if err := dir.Write(name, r.tracker.WriteCheckpoint); err != nil {
+	err = dir.Write(name, func(w io.Writer) error { return r.tracker.WriteCheckpoint(stoppable{s.life, w}) })
+	if err != nil {
 		return 0, err
 	}
 	names, err := dir.FS.List(dir.Path)
@@ -127,4 +128,17 @@ func (s *Store) writeCheckpoint(step uint64) (size int64, err error) {
 		}
 	}
 	return dir.Size(), disk.Named(dir.Path, err)
+}
+
+// stoppable keeps a large checkpoint from holding up Close.
+type stoppable struct {
+	life context.Context
+	w    io.Writer
+}
+
+func (s stoppable) Write(p []byte) (int, error) {
+	if err := context.Cause(s.life); err != nil {
+		return 0, err
+	}
+	return s.w.Write(p)
 }

@@ -6,9 +6,14 @@ import (
 	"github.com/shoal/shoal/snapshot/internal/index"
 )
 
-// retentionPeriod is how often old steps are looked for. Polling lets retention
-// follow both the index and Options.Delivered.
-const retentionPeriod = 200 * time.Millisecond
+const (
+	// retentionPeriod is how often old steps are looked for. Polling lets retention
+	// follow both the index and Options.Delivered.
+	retentionPeriod = 200 * time.Millisecond
+	// Windows does not remove a file that is being read, so only this many
+	// refusals in a row are a failure.
+	maxRefusals = 50
+)
 
 // keepRetention moves the first retained step forward, and then removes from
 // the journal and the index what only earlier steps need.
@@ -20,6 +25,7 @@ func (s *Store) keepRetention() error {
 	// as much as that holds. The first trim sweeps in any case, or frequent
 	// restarts could put it off for ever.
 	var sweepDebt int64
+	var refusals int
 	for {
 		if err := s.rest(retentionPeriod, nil); err != nil {
 			return err
@@ -37,7 +43,9 @@ func (s *Store) keepRetention() error {
 			return err
 		}
 		freed, err := s.journal.Trim(keep)
-		if err != nil {
+		if err == nil {
+			refusals = 0
+		} else if refusals++; refusals == maxRefusals {
 			return err
 		}
 		if sweepDebt -= freed; sweepDebt < 0 {

@@ -48,8 +48,8 @@ func (s *Store) entry(step uint64, parts ...journal.Part) (journal.Entry, error)
 		return journal.Entry{}, ErrFuture
 	}
 	e, err := s.journal.Read(step, parts...)
-	if errors.Is(err, journal.ErrNotHeld) {
-		err = ErrExpired
+	if first, _ := s.Range(); err != nil && step < first {
+		err = ErrExpired // meanwhile
 	}
 	return e, err
 }

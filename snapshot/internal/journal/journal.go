@@ -36,16 +36,13 @@ const (
 	maxTables = 64
 )
 
-// ErrNotHeld is returned for a step that is trimmed or not yet durable.
-var ErrNotHeld = errors.New("the journal does not hold the step")
-
 type segment struct {
 	first   uint64
 	size    int64
 	offsets []int64 // of each frame; nil until needed
 }
 
-// Journal is a log of steps. One goroutine appends, while any may read or trim.
+// Journal is a log of steps. One goroutine appends, while any may read.
 type Journal struct {
 	dir            disk.Dir
 	minSegmentSize int64
@@ -245,22 +242,19 @@ func (j *Journal) Trimmable(keep uint64) bool {
 }
 
 // Trim removes the segments before the one that holds step keep, and returns
-// their size.
+// their size. They go oldest first and one by one, so that neither a crash nor
+// an error leaves a gap. Only one goroutine may trim.
 func (j *Journal) Trim(keep uint64) (freed int64, err error) {
-	j.mu.Lock()
-	n := max(j.find(keep), 0)
-	doomed := j.segments[:n]
-	j.segments = j.segments[n:]
-	for _, s := range doomed {
-		freed += s.size
-	}
-	j.size -= freed
-	j.mu.Unlock()
-	for _, s := range doomed {
-		// Oldest first and one by one, so that a crash leaves no gap.
-		if err := cmp.Or(j.dir.Remove(disk.Name(s.first, suffix)), j.dir.Sync()); err != nil {
-			return 0, err
+	for j.Trimmable(keep) {
+		first, _ := j.Range()
+		if err := cmp.Or(j.dir.Remove(disk.Name(first, suffix)), j.dir.Sync()); err != nil {
+			return freed, err
 		}
+		j.mu.Lock()
+		freed += j.segments[0].size
+		j.size -= j.segments[0].size
+		j.segments = j.segments[1:]
+		j.mu.Unlock()
 	}
 	return freed, nil
 }

@@ -1,6 +1,10 @@
 package journal
 
-import "github.com/shoal/shoal/snapshot/internal/disk"
+import (
+	"fmt"
+
+	"github.com/shoal/shoal/snapshot/internal/disk"
+)
 
 // Read returns the wanted parts of a step.
 func (j *Journal) Read(step uint64, parts ...Part) (entry Entry, err error) {
@@ -47,13 +51,10 @@ func (j *Journal) locate(step uint64) (s *segment, last uint64, offsets []int64)
 func (j *Journal) eachInSegment(step, last uint64, parts []Part, visit func(Entry) error) (next uint64, err error) {
 	s, end, offsets := j.locate(step)
 	if s == nil {
-		return 0, ErrNotHeld
+		return 0, fmt.Errorf("%s does not hold step %d", j.dir.Path, step)
 	}
 	r, size, err := j.dir.Open(disk.Name(s.first, suffix))
 	if err != nil {
-		if s, _, _ := j.locate(step); s == nil {
-			err = ErrNotHeld // trimmed meanwhile
-		}
 		return 0, err
 	}
 	defer func() { _ = r.Close() }()
