@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/snapshot/internal/disk"
 )
 
@@ -42,11 +43,22 @@ func (o Options) settings() map[string]string {
 	o.Tracking.Flags(flags)
 	o.Tracking.TimeFlags(flags)
 	settings := map[string]string{}
-	flags.VisitAll(func(f *pflag.Flag) { settings[f.Name] = f.Value.String() })
+	flags.VisitAll(func(f *pflag.Flag) {
+		// The parameters of a method are named after it, and mean nothing to another.
+		if prefix, _, _ := strings.Cut(f.Name, "-"); prefix == o.Tracking.Method || !isMethod(prefix) {
+			settings[f.Name] = f.Value.String()
+		}
+	})
 	if o.Tracking.Remember < 0 {
 		settings["remember"] = "default" // its flag shows that as 0, which means never
 	}
 	return settings
+}
+
+func isMethod(name string) bool {
+	t := config.DefaultTracking()
+	t.Method = name
+	return t.Validate() == nil
 }
 
 // readManifest returns the store's manifest, which it writes if the store is new.

@@ -101,6 +101,15 @@ func TestOtherSettingsAreRefusedOnceThereIsAStep(t *testing.T) {
 	must(t, sc.finish(t, fs, 2))
 }
 
+func TestOnlyTheChosenMethodsParametersAreFixed(t *testing.T) {
+	o := testOptions()
+	for method, fixed := range map[string]bool{"game": false, "oceo": false, "pareto": true} {
+		o.Tracking.Method = method
+		_, got := o.settings()["pareto-beta"]
+		equal(t, got, fixed, "--pareto-beta is fixed under %s", method)
+	}
+}
+
 func TestALaterFormatIsRefused(t *testing.T) {
 	sc, fs := script{options: testOptions()}, vfs.NewMem()
 	s, _ := sc.filled(t, fs, 0)
