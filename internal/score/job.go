@@ -7,6 +7,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"slices"
 
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/ingest"
@@ -66,6 +67,9 @@ func (j Job) Run(ctx context.Context, done func(Report) error) error {
 	if err != nil {
 		return err
 	}
+	if len(found) == 0 {
+		j.Log.Warn("there are no communities to score", "file", j.Found)
+	}
 	var report Report
 	if j.Truth != "" {
 		if report.Agreement, err = j.compare(found); err != nil {
@@ -117,7 +121,9 @@ func (j Job) compare(found [][]string) (*Agreement, error) {
 	truth = respell(truth, members(found))
 	known := members(truth)
 	found = respell(found, known)
-	j.checkNames(members(found), known, j.Truth)
+	placed := members(found)
+	j.checkNames(placed, known, slog.LevelInfo, "some nodes are in a community but in no true group")
+	j.checkNames(known, placed, slog.LevelInfo, "some nodes are in a true group but in no community")
 	if j.TruthNodesOnly {
 		found = Restrict(found, truth)
 	}
@@ -141,20 +147,24 @@ func (j Job) fit(ctx context.Context, files *ingest.Files, found [][]string) (*F
 		}
 	}
 	found = respell(found, g.nodes)
-	j.checkNames(members(found), g.nodes, j.Edges)
+	j.checkNames(members(found), g.nodes, slog.LevelWarn, "some members are not in the graph")
 	return new(g.Fit(found)), nil
 }
 
-// checkNames warns if two files seem not to speak of the same nodes.
-func (j Job) checkNames(found, other numbering, path string) {
-	common := 0
-	for name := range found {
-		if other.has(name) {
-			common++
+// checkNames says which nodes only one file has, since that is how a title line,
+// a wrong separator or another spelling of the ids shows.
+func (j Job) checkNames(names, other numbering, level slog.Level, message string) {
+	var strays []string
+	for name := range names {
+		if !other.has(name) {
+			strays = append(strays, name)
 		}
 	}
-	if 2*common < min(len(found), len(other)) {
-		j.Log.Warn("the files have few nodes in common: check their ids, and that members are separated by tabs or spaces",
-			"found", j.Found, "against", path, "common", common)
+	if len(strays) == 0 {
+		return
 	}
+	if common := len(names) - len(strays); 2*common < min(len(names), len(other)) {
+		level, message = slog.LevelWarn, message+"; the files have few nodes in common: check their ids, and that members are separated by tabs or spaces"
+	}
+	j.Log.Log(context.Background(), level, message, "count", len(strays), "example", fmt.Sprintf("%.60s", slices.Min(strays)))
 }

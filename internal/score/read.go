@@ -12,13 +12,14 @@ import (
 
 // ReadGroups reads one group from each line. Members are separated by tabs or,
 // if no line has a tab between two members, by spaces. Compression and Unicode
-// encodings are detected; encoding, unless it is empty, names another one.
+// encodings are detected. A stated encoding applies only to text that is not
+// UTF-8, since shoal prints UTF-8 whatever the encoding of the edges was.
 func ReadGroups(r io.Reader, encoding string) ([][]string, error) {
 	charset, err := text.Encoding(encoding)
 	if err != nil {
 		return nil, err
 	}
-	r, free, err := text.Decoded(r, charset)
+	r, free, err := text.Decoded(r, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -27,14 +28,19 @@ func ReadGroups(r io.Reader, encoding string) ([][]string, error) {
 	if _, err := io.Copy(&all, r); err != nil {
 		return nil, err
 	}
-	switch content := strings.TrimPrefix(all.String(), "\ufeff"); {
-	case !utf8.ValidString(content):
-		return nil, errors.New("it is not UTF-8: name its character set with --encoding, such as windows-1252")
-	case strings.HasPrefix(content, `{"`):
-		return nil, errors.New("it holds JSON: want one group on each line, as shoal detect prints them")
-	default:
-		return split(content), nil
+	content := strings.TrimPrefix(all.String(), "\ufeff")
+	if !utf8.ValidString(content) {
+		if charset == nil {
+			return nil, errors.New("it is not UTF-8: name its character set with --encoding, such as windows-1252")
+		}
+		if content, err = charset.NewDecoder().String(content); err != nil {
+			return nil, err
+		}
 	}
+	if strings.HasPrefix(content, `{"`) {
+		return nil, errors.New("it holds JSON: want one group on each line, as shoal detect prints them")
+	}
+	return split(content), nil
 }
 
 func split(content string) [][]string {

@@ -30,6 +30,7 @@ func TestReadGroups(t *testing.T) {
 		{"hashtags", "#go #rust\n", "", [][]string{{"#go", "#rust"}}},
 		{"spaces in ids", "Ana Li\tBo\nCy D\n", "", [][]string{{"Ana Li", "Bo"}, {"Cy D"}}},
 		{"stated encoding", "caf\xe9 b", "windows-1252", [][]string{{"café", "b"}}},
+		{"UTF-8 all the same", "café b", "windows-1252", [][]string{{"café", "b"}}},
 		{"empty", "", "", nil},
 	} {
 		got, err := ReadGroups(strings.NewReader(c.text), c.encoding)
