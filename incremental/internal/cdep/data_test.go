@@ -25,7 +25,7 @@ func readLines(tb testing.TB, name string) [][]string {
 		tb.Fatal(err)
 	}
 	defer file.Close()
-	lines, err := score.ReadGroups(file)
+	lines, err := score.ReadGroups(file, "")
 	if err != nil {
 		tb.Fatal(err)
 	}
