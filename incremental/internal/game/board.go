@@ -1,6 +1,8 @@
 package game
 
 import (
+	"slices"
+
 	"github.com/shoal/shoal/incremental/internal/cover"
 	"github.com/shoal/shoal/incremental/internal/dense"
 	"github.com/shoal/shoal/incremental/internal/graph"
@@ -102,18 +104,34 @@ func (b *board) choose(t *cover.Tally, n graph.Node) (to cover.Group, toOld, toN
 		return cover.None, 0, 0
 	}
 	own := b.p.Sums(home)
-	best := b.staying(own, toOld, degree)
+	var margin float64
 	if own.Size > 1 {
-		best += b.margin * float64(degree)
+		margin = b.margin * float64(degree)
 	}
+	floor := b.stayingBelow(own, toOld, degree) + margin
+	if floor > 0 && !slices.ContainsFunc(links, func(l cover.Link) bool {
+		return l.Group != home && b.joiningAbove(l.Weight, l.Weight, degree) > floor
+	}) {
+		return cover.None, 0, 0
+	}
+
+	best := b.Staying(own, toOld, degree) + margin
 	if best < 0 {
 		to, best = alone, 0
 	}
+	shunned := cover.None
+	if b.tracked != nil && toOld > 0 {
+		shunned = b.tracked.departures[n].shunned()
+	}
 	for _, l := range links {
-		if l.Group == home {
+		s := b.p.Sums(l.Group)
+		if l.Group == home || b.joiningAbove(s.Volume, l.Weight, degree) < best {
 			continue
 		}
-		gain := b.joining(b.p.Sums(l.Group), l.Weight, degree)
+		gain := b.Joining(s, l.Weight, degree)
+		if l.Group == shunned {
+			gain -= regret * 2 * float64(degree) * b.Rate(s.Volume+degree)
+		}
 		if gain > best || gain == best && l.Group < to {
 			to, toNew, best = l.Group, l.Weight, gain
 		}

@@ -8,6 +8,31 @@ import (
 	"github.com/shoal/shoal/incremental/internal/graph"
 )
 
+// connect cuts the groups that have come apart, and reports whether there were any.
+func (g *Game) connect() (cut bool) {
+	g.round, g.ends, g.runs = g.loose.Drain(dense.Reuse(g.round)), dense.Reuse(g.ends), dense.Reuse(g.runs)
+	for _, n := range g.round {
+		g.ends = append(g.ends, dense.Keyed[graph.Node]{Key: uint64(g.p.Home(n)), Value: n})
+	}
+	g.sorter.Sort(g.ends)
+	for i, end := range g.ends {
+		if i == 0 || end.Key != g.ends[i-1].Key {
+			g.runs = append(g.runs, i)
+			if g.overlap {
+				g.regrouped.Add(cover.Group(end.Key))
+			}
+		}
+	}
+	groups := len(g.runs)
+	g.runs = append(g.runs, len(g.ends))
+	return g.splitWhere(groups, 64, func(worker, i int) [][]graph.Node {
+		if ends := g.ends[g.runs[i]:g.runs[i+1]]; len(ends) > 1 {
+			return g.searchers[worker].pieces(g, ends, g.scratch)
+		}
+		return nil
+	})
+}
+
 // searcher finds the parts of a group that have come apart. Each worker has its own.
 //
 // A group can only break where it lost an edge or a resident, so every part holds

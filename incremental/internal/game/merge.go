@@ -52,10 +52,10 @@ func (b *board) partner(t *cover.Tally, c cover.Group) cover.Group {
 	for _, l := range t.Group(b.p, c) {
 		other := b.p.Sums(l.Group)
 		// Only the ends of the edges between the two can vote in favour.
-		if l.Group == c || 2*(min(l.Edges, own.Size)+min(l.Edges, other.Size)) <= own.Size+other.Size {
+		if l.Group == c || !b.carries(min(l.Edges, own.Size)+min(l.Edges, other.Size), own.Size+other.Size) {
 			continue
 		}
-		gain := b.merging(own, other, l.Weight) - MergeMargin*b.margin*float64(min(own.Volume, other.Volume))
+		gain := b.merging(own, other, l.Weight) - mergeShare*b.margin*float64(min(own.Volume, other.Volume))
 		if gain > bestGain || gain == bestGain && l.Group < best.Group {
 			best, bestGain = l, gain
 		}
@@ -64,12 +64,14 @@ func (b *board) partner(t *cover.Tally, c cover.Group) cover.Group {
 		return cover.None
 	}
 	other := b.p.Sums(best.Group)
-	joint := b.rate(own.Volume + other.Volume)
-	if 2*(b.votes(c, best.Group, joint)+b.votes(best.Group, c, joint)) <= own.Size+other.Size {
+	joint := b.Rate(own.Volume + other.Volume)
+	if !b.carries(b.votes(c, best.Group, joint)+b.votes(best.Group, c, joint), own.Size+other.Size) {
 		return cover.None
 	}
 	return best.Group
 }
+
+func (b *board) carries(ayes, voters uint32) bool { return float64(ayes) > b.quorum*float64(voters) }
 
 // votes counts the residents of c that would earn more, at the joint rate, if c and
 // other were one. A member earns its weight into its group times the group's rate.
@@ -77,7 +79,7 @@ func (b *board) partner(t *cover.Tally, c cover.Group) cover.Group {
 // This is OCEO's Nash ascendancy. F alone would fuse the cliques of a long ring in
 // pairs, on the strength of the two members that the bridge benefits.
 func (b *board) votes(c, other cover.Group, joint float64) (ayes uint32) {
-	apart := b.rate(b.p.Sums(c).Volume)
+	apart := b.Rate(b.p.Sums(c).Volume)
 	for n := range b.p.Residents(c) {
 		if own, across := b.p.Links(n, c, other); float64(own+across)*joint > float64(own)*apart {
 			ayes++

@@ -1,79 +1,80 @@
 package game
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/shoal/shoal/incremental/internal/cover"
 	"github.com/shoal/shoal/incremental/internal/dense"
 	"github.com/shoal/shoal/incremental/internal/graph"
 	"github.com/shoal/shoal/incremental/internal/parallel"
+	"github.com/shoal/shoal/incremental/internal/potential"
 )
 
-// maxHosts is the most groups that a node is a guest in.
-const maxHosts = 2
-
-// hosts is sorted, with None for unused places first.
-type hosts [maxHosts]cover.Group
-
-// placeGuests decides afresh where each unsettled node is a guest.
-func (g *Game) placeGuests() {
-	g.round = g.unsettled.Drain(dense.Reuse(g.round))
-	g.verdicts = dense.Extend(dense.Reuse(g.verdicts), len(g.round))
-	parallel.For(len(g.tallies), len(g.round), 128, func(worker, from, to int) {
-		for i := from; i < to; i++ {
-			g.verdicts[i] = g.hostsOf(&g.tallies[worker].Tally, g.round[i])
-		}
-	})
-	for i, n := range g.round {
-		groups := g.verdicts[i][:]
-		for len(groups) > 0 && groups[0] == cover.None {
-			groups = groups[1:]
-		}
-		if !slices.Equal(groups, g.cover.GuestOf(n)) {
-			g.cover.SetGuestOf(n, groups)
-			g.regrouped.Add(g.p.Home(n))
-		}
-	}
+// guestList is where one node should be a guest.
+type guestList struct {
+	node  graph.Node
+	hosts []cover.Group
 }
 
-// hostsOf returns the groups besides its home to which n has the strongest claims.
-func (g *Game) hostsOf(t *cover.Tally, n graph.Node) (best hosts) {
-	var claims [maxHosts]float64
-	home, degree, now := g.p.Home(n), g.g.Degree(n), g.cover.GuestOf(n)
-	links := t.Node(g.p, n)
-	for _, l := range links {
-		if l.Group == home {
-			continue
-		}
-		claim := g.claim(l, degree, len(g.g.Edges(n)))
-		if slices.Contains(now, l.Group) {
-			claim *= Loyalty
-		}
-		if claim <= 1+1e-9 {
-			continue
-		}
-		group := l.Group
-		for i := range best {
-			if claim > claims[i] || claim == claims[i] && group < best[i] {
-				claims[i], claim, best[i], group = claim, claims[i], group, best[i]
+// placeGuests decides afresh, on all cores, where each unsettled node is a guest.
+func (g *Game) placeGuests() {
+	const grain = 128
+	g.round = g.unsettled.Drain(dense.Reuse(g.round))
+	changes := make([][]guestList, (len(g.round)+grain-1)/grain)
+	parallel.For(len(g.tallies), len(g.round), grain, func(worker, from, to int) {
+		var room [maxHosts]cover.Group
+		for _, n := range g.round[from:to] {
+			if hosts := g.hosts(&g.tallies[worker].Tally, n, room[:0]); !slices.Equal(hosts, g.cover.GuestOf(n)) {
+				changes[from/grain] = append(changes[from/grain], guestList{n, slices.Clone(hosts)})
 			}
 		}
+	})
+	for _, lists := range changes {
+		for _, l := range lists {
+			g.cover.SetGuestOf(l.node, l.hosts)
+			g.regrouped.Add(g.p.Home(l.node))
+		}
 	}
-	slices.Sort(best[:])
-	return best
 }
 
-// claim is above 1 if a node belongs in a group by either paper's rule.
-func (g *Game) claim(l cover.Link, degree int64, edges int) float64 {
+// hosts appends the groups besides its home to which n has a claim, sorted.
+func (g *Game) hosts(t *cover.Tally, n graph.Node, hosts []cover.Group) []cover.Group {
+	home, degree := g.p.Home(n), g.g.Degree(n)
+	links := slices.DeleteFunc(t.Node(g.p, n), func(l cover.Link) bool {
+		return l.Group == home || !g.claims(n, l, degree)
+	})
+	if len(links) > maxHosts {
+		slices.SortFunc(links, func(a, b cover.Link) int {
+			return cmp.Or(cmp.Compare(b.Weight, a.Weight), cmp.Compare(a.Group, b.Group))
+		})
+		links = links[:maxHosts]
+	}
+	for _, l := range links {
+		hosts = append(hosts, l.Group)
+	}
+	slices.Sort(hosts)
+	return hosts
+}
+
+// claims reports whether a node belongs in a group by either paper's rule.
+func (g *Game) claims(n graph.Node, l cover.Link, degree int64) bool {
+	bar := 1 + 1e-9 // a tie is no claim, whichever way it is rounded
+	if l.Edges < 2 && float64(l.Weight) <= bar*loneShare*float64(degree) {
+		return false
+	}
 	s := g.p.Sums(l.Group)
-	var claim float64
 	if l.Edges >= 2 {
-		claim = (float64(l.Weight)/float64(degree) - float64(s.Volume)/float64(g.g.Volume())) / Share
+		if slices.Contains(g.cover.GuestOf(n), l.Group) {
+			bar *= loyalty
+		}
+		if potential.Share(l.Weight, degree, s.Volume, float64(g.g.Volume())) > bar*guestShare {
+			return true
+		}
 	}
-	if s.Inner > 0 {
-		claim = max(claim, g.joining(s, l.Weight, degree)/(Peer*g.meanStaying(s)))
-	}
-	return claim
+	// Joining is at most 2 * link * rate, and meanStaying at least in/size * rate.
+	return s.Inner > 0 && 2*float64(l.Weight)*float64(s.Size) > bar*peerShare*float64(s.Inner) &&
+		g.Joining(s, l.Weight, degree) > bar*peerShare*g.meanStaying(s)
 }
 
 // mergeTwins merges groups that have each other's residents as guests, since they

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/shoal/shoal/incremental/internal/cover"
+	"github.com/shoal/shoal/incremental/internal/potential"
 )
 
 // payoff is the potential that the game raises,
@@ -15,39 +16,50 @@ import (
 // structural entropy, which is CoDeSEG's game. The added 1 hardly matters to small
 // groups, and keeps a group that is most of the graph from being cut for its size.
 type payoff struct {
-	reach float64 // V / r
+	potential.Potential
+	// quorum is the share of members that a merge must benefit.
+	quorum float64
 }
 
-// rate is what one unit of inner weight earns in a group of volume v.
-func (f payoff) rate(v int64) float64 { return math.Log(1 + f.reach/float64(v)) }
-
-// worth is a group's term of F.
-func (f payoff) worth(inner, volume int64) float64 {
-	if inner == 0 {
-		return 0
-	}
-	return float64(inner) * f.rate(volume)
-}
-
-// joining is what F gains if a lone node joins a group to which it has a link.
-func (f payoff) joining(s cover.Sums, link, degree int64) float64 {
-	return f.worth(s.Inner+2*link, s.Volume+degree) - f.worth(s.Inner, s.Volume)
-}
-
-// staying is what F would lose if a resident with a link to the rest left.
-func (f payoff) staying(s cover.Sums, link, degree int64) float64 {
-	return f.worth(s.Inner, s.Volume) - f.worth(s.Inner-2*link, s.Volume-degree)
+func newPayoff(volume int64, resolution float64) payoff {
+	// Votes refuse more merges than F does, so a low resolution must ease them too.
+	quorum := 0.5 * min(1, math.Sqrt(resolution/defaultResolution))
+	return payoff{potential.Potential{Offset: 1, Reach: float64(volume) / resolution}, quorum}
 }
 
 // merging is what F gains if two groups with a link between them become one.
-func (f payoff) merging(a, b cover.Sums, link int64) float64 {
-	return f.worth(a.Inner+b.Inner+2*link, a.Volume+b.Volume) - (f.worth(a.Inner, a.Volume) + f.worth(b.Inner, b.Volume))
+func (f *payoff) merging(a, b cover.Sums, link int64) float64 {
+	return f.Worth(a.Inner+b.Inner+2*link, a.Volume+b.Volume) - (f.Worth(a.Inner, a.Volume) + f.Worth(b.Inner, b.Volume))
 }
 
-// meanStaying is about the mean of staying over a group's residents: their links
+// meanStaying is about the mean of Staying over a group's residents: their links
 // add up to in, their degrees to v, and the rate falls by 1/v * V/(V + r v) for
 // each unit of volume.
-func (f payoff) meanStaying(s cover.Sums) float64 {
-	crowding := f.reach / (f.reach + float64(s.Volume))
-	return float64(s.Inner) * (2*f.rate(s.Volume) - crowding) / float64(s.Size)
+func (f *payoff) meanStaying(s cover.Sums) float64 {
+	crowding := f.Reach / (f.Reach + float64(s.Volume))
+	return float64(s.Inner) * (2*f.Rate(s.Volume) - crowding) / float64(s.Size)
+}
+
+// Most nodes are clearly best off where they are. The bounds below show that
+// without a logarithm, and so change no result.
+
+// rateBelow is at most Rate(v), and within rateSlack of it. The bits of a float,
+// read as an integer, are a piecewise linear lower bound on its logarithm.
+func (f *payoff) rateBelow(v int64) float64 {
+	return float64(int64(math.Float64bits(1+f.Reach/float64(v)))-1023<<52)*(math.Ln2/(1<<52)) - 1e-9
+}
+
+const rateSlack = 0.06
+
+// joiningAbove is at least Joining for any group of that volume or more.
+func (f *payoff) joiningAbove(volume, link, degree int64) float64 {
+	return 2 * float64(link) * (f.rateBelow(volume+degree) + rateSlack)
+}
+
+// stayingBelow is at most Staying.
+func (f *payoff) stayingBelow(s cover.Sums, link, degree int64) float64 {
+	if link == 0 {
+		return math.Inf(-1)
+	}
+	return 2*float64(link)*f.rateBelow(s.Volume) - float64(s.Inner-2*link)*float64(degree)/float64(s.Volume-degree)
 }

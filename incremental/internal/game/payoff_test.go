@@ -26,8 +26,8 @@ func randomCover(rng *rand.Rand) (*graph.Graph, *cover.Cover) {
 	return g, c
 }
 
-// potential computes F from the edges, for each unit of the graph's volume.
-func potential(g *graph.Graph, c *cover.Cover, resolution float64) (f float64) {
+// recountF computes F from the edges, for each unit of the graph's volume.
+func recountF(g *graph.Graph, c *cover.Cover, resolution float64) (f float64) {
 	volumes, inner := map[cover.Group]float64{}, map[cover.Group]float64{}
 	for n := range graph.Node(g.Span()) {
 		for _, e := range g.Edges(n) {
@@ -52,9 +52,9 @@ func randomMove(rng *rand.Rand, g *graph.Graph, c *cover.Cover, resolution float
 		to = c.NewGroup()
 	}
 	volume := float64(g.Volume())
-	f := payoff{reach: volume / resolution}
+	f := newPayoff(g.Volume(), resolution)
 	toOld, toNew := c.Links(n, from, to)
-	gain = f.joining(c.Sums(to), toNew, g.Degree(n)) - f.staying(c.Sums(from), toOld, g.Degree(n))
+	gain = f.Joining(c.Sums(to), toNew, g.Degree(n)) - f.Staying(c.Sums(from), toOld, g.Degree(n))
 	c.Move(n, to, toOld, toNew)
 	c.Commit()
 	return gain / volume, 2 * float64(toNew-toOld) / volume
@@ -66,9 +66,9 @@ func TestAMoveGainsWhatWasPredicted(t *testing.T) {
 		g, c := randomCover(rng)
 		for range 20 {
 			resolution := 0.1 + 2*rng.Float64()
-			before := potential(g, c, resolution)
+			before := recountF(g, c, resolution)
 			gain, _ := randomMove(rng, g, c, resolution)
-			if real := potential(g, c, resolution) - before; math.Abs(gain-real) > 1e-10 {
+			if real := recountF(g, c, resolution) - before; math.Abs(gain-real) > 1e-10 {
 				t.Fatalf("seed %d: predicted %v, gained %v", seed, gain, real)
 			}
 		}
@@ -96,17 +96,34 @@ func TestAMovesGainIsItsChangeInEntropy(t *testing.T) {
 func TestAMergeGainsWhatWasPredicted(t *testing.T) {
 	for seed := range uint64(100) {
 		g, c := randomCover(rand.New(rand.NewPCG(seed, 0)))
-		b := board{payoff: payoff{reach: float64(g.Volume())}, g: g, p: &c.Partition}
+		b := board{payoff: newPayoff(g.Volume(), 1), g: g, p: &c.Partition}
 		for _, l := range new(cover.Tally).Group(b.p, c.Home(0)) {
 			if l.Group == c.Home(0) {
 				continue
 			}
-			before, gain := potential(g, c, 1), b.merging(c.Sums(c.Home(0)), c.Sums(l.Group), l.Weight)/b.reach
+			before, gain := recountF(g, c, 1), b.merging(c.Sums(c.Home(0)), c.Sums(l.Group), l.Weight)/b.Reach
 			b.merge(c.Home(0), l.Group)
-			if real := potential(g, c, 1) - before; math.Abs(gain-real) > 1e-10 {
+			if real := recountF(g, c, 1) - before; math.Abs(gain-real) > 1e-10 {
 				t.Fatalf("seed %d: predicted %v, gained %v", seed, gain, real)
 			}
 			break
+		}
+	}
+}
+
+func TestBoundsHold(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 0))
+	upTo := func(limit int64) int64 { return 1 + rng.Int64N(limit)>>rng.IntN(20) }
+	for range 100_000 {
+		f := newPayoff(1<<52, math.Exp(8*rng.Float64()-4))
+		degree := upTo(1 << 50)
+		link := upTo(degree)
+		without := cover.Sums{Volume: link + upTo(1<<50), Size: 1}
+		without.Inner = rng.Int64N(without.Volume - link + 1)
+		with := cover.Sums{Volume: without.Volume + degree, Inner: without.Inner + 2*link, Size: 2}
+		gain := f.Joining(without, link, degree)
+		if f.joiningAbove(without.Volume, link, degree) < gain || f.stayingBelow(with, link, degree) > f.Staying(with, link, degree) {
+			t.Fatalf("a node of degree %d with link %d to %+v gains %v, outside the bounds", degree, link, without, gain)
 		}
 	}
 }

@@ -6,40 +6,41 @@ import (
 	"github.com/shoal/shoal/incremental/internal/cover"
 	"github.com/shoal/shoal/incremental/internal/dense"
 	"github.com/shoal/shoal/incremental/internal/graph"
-	"github.com/shoal/shoal/incremental/internal/wire"
 )
 
 // schedule decides when a group is reviewed. A review costs a few times the group's
 // volume, and is due when a fixed share of that volume has changed, so its cost
-// follows the change. This is the only state that the method stores.
+// follows the change.
 type schedule struct {
-	wear []float32 // by group: the share of its volume changed since its last review
+	wear []wear // by group
 	// The graph's volume is in every group's payoff, so groups that nothing touches
 	// still go stale. They are revisited in turn, as that volume changes.
 	credit float64 // the share of the graph's volume that is owed a revisit
 	cursor cover.Group
 
-	due     dense.Set
-	worn    dense.Set // the groups whose wear this step changed
-	saving  []cover.Group
-	reviews []cover.Group
+	due, worn dense.Set
+	reviews   []cover.Group
+	reworn    []cover.Group // the groups whose wear the last step changed
 }
 
-func (g *Game) beginStep() {
-	g.worn.Clear()
-	g.suitors.Clear()
-	g.due.Clear()
+// wear is how much of a group's volume has changed since its last review, as shares.
+type wear struct {
+	gross, net float32
+	burst      float32 // the part of gross that is from the open step
 }
 
-func (g *Game) wearOut(c cover.Group, weight int64) {
+// wearOut notes that a group's volume has just changed by some weight.
+func (g *Game) wearOut(c cover.Group, by int64) {
 	g.wear = dense.Extend(g.wear, g.p.Span())
 	g.worn.Add(c)
-	volume := g.p.Sums(c).Volume
+	w, volume := &g.wear[c], g.p.Sums(c).Volume
 	if volume == 0 {
-		g.wear[c] = 0
+		*w = wear{}
 		return
 	}
-	if g.wear[c] += float32(weight) / float32(volume); g.wear[c] >= float32(WearLimit) {
+	share := float32(by) / float32(volume)
+	w.gross, w.burst, w.net = w.gross+max(share, -share), w.burst+max(share, -share), w.net+share
+	if w.burst >= burstLimit || max(w.net, -w.net) >= driftLimit || w.gross >= wearLimit {
 		g.due.Add(c)
 	}
 }
@@ -50,9 +51,6 @@ func (g *Game) review(d *graph.Delta) {
 	g.revisit(d)
 	g.reviews = g.due.Drain(dense.Reuse(g.reviews))
 	g.splitWhere(len(g.reviews), 8, func(worker, i int) [][]graph.Node {
-		if g.p.Sums(g.reviews[i]).Size < 4 {
-			return nil
-		}
 		return g.reviewers[worker].pieces(g, g.reviews[i], g.scratch)
 	})
 	for _, c := range g.reviews {
@@ -62,13 +60,15 @@ func (g *Game) review(d *graph.Delta) {
 	for g.mergeSuitors() {
 		g.settle()
 	}
+	// What a node gains anywhere depends on the group's sums, which have moved on
+	// since most of its members were last asked.
 	for _, c := range g.reviews {
-		g.wear[c] = 0
+		g.wear[c] = wear{}
 		g.worn.Add(c)
 		for n := range g.p.Residents(c) {
 			g.queue.Add(n)
-			g.unsettle(n)
 		}
+		g.unsettleMembers(c)
 	}
 }
 
@@ -77,7 +77,7 @@ func (g *Game) revisit(d *graph.Delta) {
 	for _, e := range d.Edges {
 		growth += 2 * float64(e.After-e.Before)
 	}
-	g.credit = min(1, g.credit+Revisit*math.Abs(growth)/volume)
+	g.credit = min(1, g.credit+math.Abs(growth)/volume)
 	for range g.p.Span() {
 		if int(g.cursor) >= g.p.Span() {
 			g.cursor = 0
@@ -93,42 +93,13 @@ func (g *Game) revisit(d *graph.Delta) {
 	}
 }
 
-// Format is the version of the stored schedule.
-func (*Game) Format() uint64 { return 1 }
-
-// Save writes the schedule, or what the last step changed in it.
-func (g *Game) Save(w *wire.Writer, whole bool) {
-	w.Float64(g.credit)
-	w.Index(g.cursor)
-	g.saving = dense.Reuse(g.saving)
-	if whole {
-		for c, wear := range g.wear {
-			if wear != 0 {
-				g.saving = append(g.saving, cover.Group(c))
-			}
-		}
-	} else {
-		g.saving = g.worn.Drain(g.saving)
-		for _, c := range g.saving {
-			g.worn.Add(c)
-		}
-	}
-	w.Count(len(g.saving))
-	var last cover.Group
-	for _, c := range g.saving {
-		w.Index(c - last)
-		w.Float32(g.wear[c])
-		last = c
-	}
-}
-
-// Load reads what Save wrote.
-func (g *Game) Load(r *wire.Reader, _ bool) {
-	g.wear = dense.Extend(g.wear, g.p.Span())
-	g.credit, g.cursor = r.Float64(), r.Index(len(g.wear)+1)
-	var c cover.Group
-	for range r.Count() {
-		c += r.Index(len(g.wear) - int(c))
-		g.wear[c] = r.Float32()
+// closeSchedule ends a step. Groups that fell due after the review fall due again
+// when they are next touched, so a step never leaves work for an unrelated one.
+func (g *Game) closeSchedule() {
+	g.reviews = g.due.Drain(dense.Reuse(g.reviews))
+	g.reviews = g.suitors.Drain(g.reviews[:0])
+	g.reworn = g.worn.Drain(dense.Reuse(g.reworn))
+	for _, c := range g.reworn {
+		g.wear[c].burst = 0
 	}
 }

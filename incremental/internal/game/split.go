@@ -25,6 +25,9 @@ func newReviewer() *reviewer {
 // places is scratch by node, shared by reviewers of different groups.
 func (r *reviewer) pieces(game *Game, c cover.Group, places []uint32) [][]graph.Node {
 	p := game.p
+	if p.Sums(c).Size < 4 {
+		return nil // a piece of one is a node move
+	}
 	r.members = slices.AppendSeq(dense.Reuse(r.members), p.Residents(c))
 	slices.Sort(r.members)
 	for i, n := range r.members {
@@ -39,7 +42,7 @@ func (r *reviewer) pieces(game *Game, c cover.Group, places []uint32) [][]graph.
 	for _, n := range r.members {
 		places[n] = 0
 	}
-	r.payoff, r.margin = game.payoff, ColdMargin
+	r.payoff, r.margin = game.payoff, freshMargin
 	r.cluster(&r.sub.Graph)
 	if int(r.p.Sums(r.p.Home(0)).Size) == len(r.members) || !r.better(p.Sums(c)) {
 		return nil
@@ -64,17 +67,17 @@ func (r *reviewer) pieces(game *Game, c cover.Group, places []uint32) [][]graph.
 // most members earn more, each by a margin. The second case undoes what a merge
 // vote would never have allowed but node moves have brought about.
 func (r *reviewer) better(whole cover.Sums) bool {
-	gain := -r.worth(whole.Inner, whole.Volume)
-	joint, ayes := r.rate(whole.Volume), uint32(0)
+	gain := -r.Worth(whole.Inner, whole.Volume)
+	joint, ayes := r.Rate(whole.Volume), uint32(0)
 	var largest int64
 	for piece := range cover.Group(r.p.Span()) {
 		s := r.p.Sums(piece)
 		if s.Size == 0 {
 			continue
 		}
-		gain += r.worth(s.Inner, s.Volume)
+		gain += r.Worth(s.Inner, s.Volume)
 		largest = max(largest, s.Volume)
-		apart := r.rate(s.Volume)
+		apart := r.Rate(s.Volume)
 		for n := range r.p.Residents(piece) {
 			var own, all int64
 			for _, e := range r.g.Edges(n) {
@@ -82,12 +85,12 @@ func (r *reviewer) better(whole cover.Sums) bool {
 					own += r.g.Weight(e)
 				}
 			}
-			if float64(own)*apart > float64(all)*(joint+VoteMargin) {
+			if float64(own)*apart > float64(all)*(joint+voteMargin) {
 				ayes++
 			}
 		}
 	}
-	return gain > SplitMargin*float64(whole.Volume-largest) || 2*ayes > whole.Size
+	return gain > splitMargin*float64(whole.Volume-largest) || float64(ayes) > (1-r.quorum)*float64(whole.Size)
 }
 
 // largestFirst orders sorted pieces by size, and then by their lowest node.
