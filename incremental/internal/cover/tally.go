@@ -1,8 +1,9 @@
 package cover
 
 import (
-	"math/bits"
+	"slices"
 
+	"github.com/shoal/shoal/incremental/internal/dense"
 	"github.com/shoal/shoal/incremental/internal/graph"
 )
 
@@ -18,60 +19,90 @@ type Link struct {
 // The zero value is ready; each goroutine needs its own.
 type Tally struct {
 	links []Link
-	slots []uint32 // places in links, counted from 1
-	shift uint8
+	homes []Group
+	slots []slot
+	stamp uint32 // slots with another stamp are empty
+}
+
+type slot struct {
+	key   uint64 // stamp and group
+	place int    // in links
 }
 
 // Node returns the links of n, in no particular order. They hold until the next call.
 func (t *Tally) Node(p *Partition, n graph.Node) []Link {
-	edges := p.g.Edges(n)
-	t.reset(len(edges))
-	t.count(p, edges)
+	t.reset()
+	t.count(p, p.g.Edges(n))
 	return t.links
 }
 
 // Group returns the links of all residents of c, the one to c itself included.
 func (t *Tally) Group(p *Partition, c Group) []Link {
-	t.reset(32)
+	t.reset()
 	for n := range p.Residents(c) {
 		t.count(p, p.g.Edges(n))
 	}
 	return t.links
 }
 
-func (t *Tally) reset(expected int) {
+const usualSlots = 1 << 10
+
+func (t *Tally) reset() {
 	t.links = t.links[:0]
-	t.resize(bits.Len(uint(min(expected, 512))) + 1)
-}
-
-func (t *Tally) resize(width int) {
-	t.slots, t.shift = append(t.slots[:0], make([]uint32, 1<<width)...), uint8(32-width)
-	for i, l := range t.links {
-		*t.slot(l.Group) = uint32(i + 1)
-	}
-}
-
-func (t *Tally) slot(c Group) *uint32 {
-	for i := c * 0x9e3779b1 >> (t.shift & 31); ; i = (i + 1) & uint32(len(t.slots)-1) {
-		if s := &t.slots[i]; *s == 0 || t.links[*s-1].Group == c {
-			return s
-		}
+	if t.stamp++; t.stamp == 0 || len(t.slots) != usualSlots {
+		t.slots, t.stamp = append(t.slots[:0], make([]slot, usualSlots)...), 1
 	}
 }
 
 func (t *Tally) count(p *Partition, edges []graph.Edge) {
-	for _, e := range edges {
-		c, w := p.home[e.To], p.g.Weight(e)
-		s := t.slot(c)
-		if *s != 0 {
-			l := &t.links[*s-1]
-			l.Edges++
-			l.Weight += w
-			continue
+	for len(edges) > 0 {
+		part := edges[:min(len(edges), usualSlots/4)]
+		edges = edges[len(part):]
+		if 4*len(t.links) > len(t.slots) {
+			t.grow()
 		}
-		t.links = append(t.links, Link{c, 1, w})
-		if *s = uint32(len(t.links)); 2*len(t.links) > len(t.slots) {
-			t.resize(34 - int(t.shift))
+		// Homes are fetched in a loop of their own. With no branch that waits on
+		// them, their cache misses overlap.
+		t.homes = slices.Grow(t.homes[:0], len(part))
+		homes := t.homes[:len(part)]
+		for i, e := range part {
+			homes[i] = p.home[e.To]
 		}
+		count := len(t.links)
+		links := slices.Grow(t.links, len(part))[:count+len(part)]
+		for i, e := range part {
+			s, key := t.find(homes[i])
+			// Written so that it compiles to conditional moves: whether a group is
+			// new is too irregular to predict.
+			links[count] = Link{Group: homes[i]}
+			place, added := s.place, 0
+			if s.key != key {
+				place, added = count, 1
+			}
+			*s, count = slot{key, place}, count+added
+			links[place].Edges++
+			links[place].Weight += p.g.Weight(e)
+		}
+		t.links = links[:count]
+	}
+}
+
+// find returns the slot that a group has, or else the empty one that it would get.
+func (t *Tally) find(c Group) (*slot, uint64) {
+	key := dense.Pair(t.stamp, c)
+	for i := uint64(c) * 0x9e3779b97f4a7c15 >> 32; ; i++ {
+		s := &t.slots[i&uint64(len(t.slots)-1)]
+		// Only the same stamp with another group gives a difference of 1 to 2^32-1.
+		if (s.key^key)-1 >= 1<<32-1 {
+			return s, key
+		}
+	}
+}
+
+func (t *Tally) grow() {
+	t.slots = append(t.slots[:0], make([]slot, 4*len(t.slots))...)
+	for place, l := range t.links {
+		s, key := t.find(l.Group)
+		*s = slot{key, place}
 	}
 }

@@ -43,15 +43,8 @@ func (g *Game) wake(n, neighbour graph.Node, weight int64, mayMove bool) {
 			return
 		}
 	}
-	if mayMove {
+	if mayMove || g.overlap {
 		g.queue.Add(n)
-	}
-	g.unsettle(n)
-}
-
-func (g *Game) unsettle(n graph.Node) {
-	if g.overlap {
-		g.unsettled.Add(n)
 	}
 }
 
@@ -62,7 +55,9 @@ func (g *Game) move(n graph.Node, to cover.Group, toOld, toNew int64) {
 	g.moved.Add(n)
 	g.wearOut(from, -g.g.Degree(n))
 	g.wearOut(to, g.g.Degree(n))
-	g.unsettle(n)
+	if g.overlap {
+		g.queue.Add(n) // its old home may now host it
+	}
 	for _, e := range g.g.Edges(n) {
 		home := g.p.Home(e.To)
 		if home == from {
@@ -77,14 +72,14 @@ func (g *Game) move(n graph.Node, to cover.Group, toOld, toNew int64) {
 // not even a hub that no lot has woken.
 func (g *Game) dismissGuestsIfEmpty(c cover.Group) {
 	if g.p.Sums(c).Size == 0 {
-		g.unsettleMembers(c)
+		g.wakeGuests(c)
 	}
 }
 
-func (g *Game) unsettleMembers(c cover.Group) {
+func (g *Game) wakeGuests(c cover.Group) {
 	if members := g.cover.Members(c); g.overlap && members != nil {
 		members.Iterate(func(n graph.Node) bool {
-			g.unsettle(n)
+			g.queue.Add(n)
 			return true
 		})
 	}

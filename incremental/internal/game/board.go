@@ -19,19 +19,22 @@ type board struct {
 	margin float64
 	// tracked, if set, makes the moves, since it has more to keep up to date.
 	tracked *Game
+	// progress, if set, hears how far each large round has come.
+	progress func(done, total int)
 
-	queue     dense.Set // the nodes that may want to move
-	round     []graph.Node
-	proposals []cover.Group
-	tallies   []paddedTally // one for each worker
+	queue   dense.Set // the nodes whose ties have changed since they were played
+	round   []graph.Node
+	wishes  [][]wish // of a batch, by range
+	workers []worker
 
 	ballot
 }
 
-// paddedTally keeps two workers from writing to one cache line.
-type paddedTally struct {
+// worker is one goroutine's scratch.
+type worker struct {
 	cover.Tally
-	_ [64]byte
+	hosts []cover.Group
+	_     [64]byte // keeps two workers from writing to one cache line
 }
 
 const (
@@ -39,8 +42,9 @@ const (
 	alone = ^cover.Group(0)
 	// A round with at least minParallel nodes is thought through on all cores,
 	// batchSize nodes at a time.
-	minParallel = 512
+	minParallel = 128
 	batchSize   = 4096
+	grain       = 32
 )
 
 // settle plays the queued nodes, in rounds and in order of number, until none
@@ -51,92 +55,71 @@ func (b *board) settle() {
 			return
 		}
 		if len(b.round) < minParallel {
+			b.workers[0].hosts = b.workers[0].hosts[:0]
+			b.g.Prefetch(b.round)
 			for _, n := range b.round {
 				b.play(n)
 			}
 			continue
 		}
-		for rest := b.round; len(rest) > 0; rest = rest[min(batchSize, len(rest)):] {
-			b.playBatch(rest[:min(batchSize, len(rest))])
+		done := 0
+		for batch := range slices.Chunk(b.round, batchSize) {
+			b.playBatch(batch)
+			if done += len(batch); b.progress != nil {
+				b.progress(done, len(b.round))
+			}
 		}
 	}
 }
 
-// playBatch lets all nodes choose against the same state, and then makes the moves
-// in order, each only if it still gains. Batches do not depend on the number of
-// workers, so the result does not either.
+// playBatch lets all nodes choose against the same state, and then grants their
+// wishes in order. Batches do not depend on the number of workers, so the result
+// does not either.
 func (b *board) playBatch(nodes []graph.Node) {
-	b.proposals = dense.Extend(b.proposals, len(nodes))
-	parallel.For(len(b.tallies), len(nodes), 64, func(worker, from, to int) {
-		for i := from; i < to; i++ {
-			b.proposals[i], _, _ = b.choose(&b.tallies[worker].Tally, nodes[i])
+	b.wishes = dense.Extend(b.wishes, batchSize/grain)
+	for i := range b.workers {
+		b.workers[i].hosts = b.workers[i].hosts[:0]
+	}
+	for _, n := range nodes {
+		b.queue.Remove(n) // whatever woke it again has happened by now
+	}
+	parallel.For(len(b.workers), len(nodes), grain, func(worker, from, to int) {
+		wishes := b.wishes[from/grain][:0]
+		b.g.Prefetch(nodes[from:to])
+		for _, n := range nodes[from:to] {
+			if w, ok := b.wish(&b.workers[worker], n); ok {
+				wishes = append(wishes, w)
+			}
 		}
+		b.wishes[from/grain] = wishes
 	})
-	for i, n := range nodes {
-		if b.proposals[i] != cover.None {
-			b.play(n)
+	for _, wishes := range b.wishes[:(len(nodes)+grain-1)/grain] {
+		for _, w := range wishes {
+			if w.to == cover.None || b.stillGains(&w) {
+				b.grant(w)
+			} else {
+				b.play(w.node)
+			}
 		}
 	}
 }
 
 func (b *board) play(n graph.Node) {
-	b.queue.Remove(n) // whatever woke it again has happened by now
-	to, toOld, toNew := b.choose(&b.tallies[0].Tally, n)
-	if to == alone {
-		to = b.p.NewGroup()
-	}
-	if to != cover.None {
-		b.move(n, to, toOld, toNew)
+	b.queue.Remove(n)
+	if w, ok := b.wish(&b.workers[0], n); ok {
+		b.grant(w)
 	}
 }
 
-// choose returns where n does best, with its links to its home and to there, or
-// None if it should stay. These are CoDeSEG's stay, leave and transfer.
-func (b *board) choose(t *cover.Tally, n graph.Node) (to cover.Group, toOld, toNew int64) {
-	home, degree := b.p.Home(n), b.g.Degree(n)
-	links := t.Node(b.p, n)
-	for _, l := range links {
-		if l.Group == home {
-			toOld = l.Weight
-		}
+func (b *board) grant(w wish) {
+	switch w.to {
+	case cover.None:
+		b.tracked.setHosts(w.node, w.hosts)
+	case alone:
+		b.move(w.node, b.p.NewGroup(), w.toOld, w.toNew)
+	default:
+		b.move(w.node, w.to, w.toOld, w.toNew)
 	}
-	if toOld == degree {
-		return cover.None, 0, 0
-	}
-	own := b.p.Sums(home)
-	var margin float64
-	if own.Size > 1 {
-		margin = b.margin * float64(degree)
-	}
-	floor := b.stayingBelow(own, toOld, degree) + margin
-	if floor > 0 && !slices.ContainsFunc(links, func(l cover.Link) bool {
-		return l.Group != home && b.joiningAbove(l.Weight, l.Weight, degree) > floor
-	}) {
-		return cover.None, 0, 0
-	}
-
-	best := b.Staying(own, toOld, degree) + margin
-	if best < 0 {
-		to, best = alone, 0
-	}
-	shunned := cover.None
-	if b.tracked != nil && toOld > 0 {
-		shunned = b.tracked.departures[n].shunned()
-	}
-	for _, l := range links {
-		s := b.p.Sums(l.Group)
-		if l.Group == home || b.joiningAbove(s.Volume, l.Weight, degree) < best {
-			continue
-		}
-		gain := b.Joining(s, l.Weight, degree)
-		if l.Group == shunned {
-			gain -= regret * 2 * float64(degree) * b.Rate(s.Volume+degree)
-		}
-		if gain > best || gain == best && l.Group < to {
-			to, toNew, best = l.Group, l.Weight, gain
-		}
-	}
-	return to, toOld, toNew
 }
 
 // move makes a move, and queues the neighbours that may want to follow.

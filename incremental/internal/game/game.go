@@ -18,13 +18,11 @@ type Game struct {
 	schedule
 	memory
 	cover      *cover.Cover
-	progress   func(done, total int)
 	resolution float64
 	overlap    bool
 	seed, salt uint64
 
 	loose     dense.Set // nodes that lost an edge or a neighbour within their group
-	unsettled dense.Set // nodes whose claims to other groups may have changed
 	regrouped dense.Set // groups that may have become another's twin
 
 	reviewers []*reviewer
@@ -39,13 +37,13 @@ type Game struct {
 func New(env method.Env) *Game {
 	workers := parallel.Workers()
 	g := &Game{
-		cover: env.Cover, progress: env.Progress,
+		cover:      env.Cover,
 		resolution: env.Settings.Resolution, overlap: env.Settings.Overlap, seed: env.Settings.Seed,
 	}
 	if g.resolution == 0 {
 		g.resolution = defaultResolution
 	}
-	g.board = board{g: env.Graph, p: &env.Cover.Partition, margin: moveMargin, tracked: g, tallies: make([]paddedTally, workers)}
+	g.board = board{g: env.Graph, p: &env.Cover.Partition, margin: moveMargin, tracked: g, progress: env.Progress, workers: make([]worker, workers)}
 	for range workers {
 		g.reviewers, g.searchers = append(g.reviewers, newReviewer()), append(g.searchers, new(searcher))
 	}
@@ -64,29 +62,34 @@ func (g *Game) Step(number uint64, d *graph.Delta) {
 		g.settle()
 		g.review(d)
 	}
-	for {
-		if g.settle(); g.connect() {
-			continue
-		}
-		if !g.overlap {
-			break
-		}
-		if g.placeGuests(); !g.mergeTwins() {
-			break
-		}
-	}
+	g.finish()
 	g.noteDepartures()
 	g.closeSchedule()
 }
 
+// finish plays on until every group is connected, and none has a twin.
+func (g *Game) finish() {
+	for {
+		if g.settle(); g.connect() {
+			continue
+		}
+		if !g.mergeTwins() {
+			break
+		}
+		// That merge may have lowered F, so moves could undo it for ever.
+		g.margin *= 2
+	}
+	g.margin = moveMargin
+}
+
 // start finds the groups of a graph that was empty before the step.
 func (g *Game) start(d *graph.Delta) {
-	cold := board{payoff: g.payoff, p: new(cover.Partition), margin: freshMargin, tallies: g.tallies}
+	cold := board{payoff: g.payoff, p: new(cover.Partition), margin: freshMargin, progress: g.progress, workers: g.workers}
 	cold.cluster(g.g)
 	g.p.Adopt(cold.p)
 	for _, n := range d.Touched {
 		g.loose.Add(n)
-		g.unsettle(n)
+		g.queue.Add(n)
 	}
 }
 
@@ -94,7 +97,7 @@ func (g *Game) start(d *graph.Delta) {
 // groups, and then gives every piece a group of its own.
 func (g *Game) splitWhere(groups, grain int, ask func(worker, i int) [][]graph.Node) (split bool) {
 	answers := make([][][]graph.Node, (groups+grain-1)/grain)
-	parallel.For(len(g.tallies), groups, grain, func(worker, from, to int) {
+	parallel.For(len(g.workers), groups, grain, func(worker, from, to int) {
 		for i := from; i < to; i++ {
 			answers[from/grain] = append(answers[from/grain], ask(worker, i)...)
 		}

@@ -23,9 +23,9 @@ func (b *board) mergeSuitors() (merged bool) {
 	b.asking = b.suitors.Drain(dense.Reuse(b.asking))
 	b.asking = slices.DeleteFunc(b.asking, func(c cover.Group) bool { return b.p.Sums(c).Size == 0 })
 	b.answers = dense.Extend(dense.Reuse(b.answers), len(b.asking))
-	parallel.For(len(b.tallies), len(b.asking), 32, func(worker, from, to int) {
+	parallel.For(len(b.workers), len(b.asking), 32, func(worker, from, to int) {
 		for i := from; i < to; i++ {
-			b.answers[i] = b.partner(&b.tallies[worker].Tally, b.asking[i])
+			b.answers[i] = b.partner(&b.workers[worker].Tally, b.asking[i])
 		}
 	})
 	for i, c := range b.asking {

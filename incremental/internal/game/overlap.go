@@ -7,63 +7,44 @@ import (
 	"github.com/shoal/shoal/incremental/internal/cover"
 	"github.com/shoal/shoal/incremental/internal/dense"
 	"github.com/shoal/shoal/incremental/internal/graph"
-	"github.com/shoal/shoal/incremental/internal/parallel"
 	"github.com/shoal/shoal/incremental/internal/potential"
 )
 
-// guestList is where one node should be a guest.
-type guestList struct {
-	node  graph.Node
-	hosts []cover.Group
-}
-
-// placeGuests decides afresh, on all cores, where each unsettled node is a guest.
-func (g *Game) placeGuests() {
-	const grain = 128
-	g.round = g.unsettled.Drain(dense.Reuse(g.round))
-	changes := make([][]guestList, (len(g.round)+grain-1)/grain)
-	parallel.For(len(g.tallies), len(g.round), grain, func(worker, from, to int) {
-		var room [maxHosts]cover.Group
-		for _, n := range g.round[from:to] {
-			if hosts := g.hosts(&g.tallies[worker].Tally, n, room[:0]); !slices.Equal(hosts, g.cover.GuestOf(n)) {
-				changes[from/grain] = append(changes[from/grain], guestList{n, slices.Clone(hosts)})
-			}
-		}
-	})
-	for _, lists := range changes {
-		for _, l := range lists {
-			g.cover.SetGuestOf(l.node, l.hosts)
-			g.regrouped.Add(g.p.Home(l.node))
+// appendHosts appends the groups besides its home to which n has a claim, sorted.
+// It reorders links.
+func (g *Game) appendHosts(hosts []cover.Group, n graph.Node, links []cover.Link) []cover.Group {
+	home, degree, claimed := g.p.Home(n), g.g.Degree(n), links[:0]
+	lone := int64(loneShare * tieBreak * float64(degree))
+	for _, l := range links {
+		if (l.Edges >= 2 || l.Weight > lone) && l.Group != home && g.claims(n, l, degree) {
+			claimed = append(claimed, l)
 		}
 	}
-}
-
-// hosts appends the groups besides its home to which n has a claim, sorted.
-func (g *Game) hosts(t *cover.Tally, n graph.Node, hosts []cover.Group) []cover.Group {
-	home, degree := g.p.Home(n), g.g.Degree(n)
-	links := slices.DeleteFunc(t.Node(g.p, n), func(l cover.Link) bool {
-		return l.Group == home || !g.claims(n, l, degree)
-	})
-	if len(links) > maxHosts {
-		slices.SortFunc(links, func(a, b cover.Link) int {
+	if len(claimed) > maxHosts {
+		slices.SortFunc(claimed, func(a, b cover.Link) int {
 			return cmp.Or(cmp.Compare(b.Weight, a.Weight), cmp.Compare(a.Group, b.Group))
 		})
-		links = links[:maxHosts]
+		claimed = claimed[:maxHosts]
 	}
-	for _, l := range links {
+	for _, l := range claimed {
 		hosts = append(hosts, l.Group)
 	}
-	slices.Sort(hosts)
+	slices.Sort(hosts[len(hosts)-len(claimed):])
 	return hosts
 }
 
+func (g *Game) setHosts(n graph.Node, hosts []cover.Group) {
+	g.cover.SetGuestOf(n, hosts)
+	g.regrouped.Add(g.p.Home(n))
+}
+
+// tieBreak raises each bar a little, so that meeting it exactly is no claim,
+// whichever way the weights were rounded.
+const tieBreak = 1 + 1e-9
+
 // claims reports whether a node belongs in a group by either paper's rule.
 func (g *Game) claims(n graph.Node, l cover.Link, degree int64) bool {
-	bar := 1 + 1e-9 // a tie is no claim, whichever way it is rounded
-	if l.Edges < 2 && float64(l.Weight) <= bar*loneShare*float64(degree) {
-		return false
-	}
-	s := g.p.Sums(l.Group)
+	s, bar := g.p.Sums(l.Group), tieBreak
 	if l.Edges >= 2 {
 		if slices.Contains(g.cover.GuestOf(n), l.Group) {
 			bar *= loyalty

@@ -68,7 +68,7 @@ func (g *Game) review(d *graph.Delta) {
 		for n := range g.p.Residents(c) {
 			g.queue.Add(n)
 		}
-		g.unsettleMembers(c)
+		g.wakeGuests(c)
 	}
 }
 

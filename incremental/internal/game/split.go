@@ -18,7 +18,7 @@ type reviewer struct {
 }
 
 func newReviewer() *reviewer {
-	return &reviewer{board: board{p: new(cover.Partition), tallies: make([]paddedTally, 1)}}
+	return &reviewer{board: board{p: new(cover.Partition), workers: make([]worker, 1)}}
 }
 
 // pieces returns the parts that should leave c, each sorted. The largest stays.
