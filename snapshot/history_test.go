@@ -1,6 +1,7 @@
 package snapshot
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -28,7 +29,7 @@ func TestHistoryEqualsTheCommunitiesRebuiltFromChanges(t *testing.T) {
 		defer files.Close()
 		var batches [][]incremental.Event
 		var events []incremental.Event
-		for b, err := files.Next(t.Context()); err != io.EOF; b, err = files.Next(t.Context()) {
+		for b, err := files.Next(t.Context()); !errors.Is(err, io.EOF); b, err = files.Next(t.Context()) {
 			must(t, err)
 			if events = append(events, b.Events...); !b.More {
 				batches, events = append(batches, events), nil

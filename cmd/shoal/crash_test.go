@@ -63,6 +63,9 @@ func TestKillsLoseAndRepeatNothing(t *testing.T) {
 	}
 	r.start().finishes()
 	t.Logf("%d of %d kills came before the last of %d steps was published", midStream, kills, r.last.Step)
+	if midStream == 0 {
+		t.Error("the stream is too short for any kill to have tested something")
+	}
 }
 
 // inParts cuts the events of a generated stream into n texts, within steps.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"io"
 	"iter"
 	"log/slog"
@@ -30,7 +31,7 @@ func dblpStream(b *testing.B) (events []incremental.Event) {
 		b.Fatal(err)
 	}
 	defer files.Close()
-	for some, err := files.Events(b.Context()); err != io.EOF; some, err = files.Events(b.Context()) {
+	for some, err := files.Events(b.Context()); !errors.Is(err, io.EOF); some, err = files.Events(b.Context()) {
 		if err != nil {
 			b.Fatal(err)
 		}
