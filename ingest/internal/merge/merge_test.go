@@ -262,3 +262,17 @@ func TestStartPassesOverEarlierEventsOnlyAtFirst(t *testing.T) {
 	s.send(0, 1, 5.4, 5.5, 5.1, 6)
 	s.expect("6: 5.1 5.5")
 }
+
+func TestPositionStillOwesWhatHasNotBeenFetchedAgain(t *testing.T) {
+	s := newSim(t, 1, func(o *merge.Options) { o.Lateness = 10 * second })
+	s.send(0, 1, 9, 9.5, 0, 11)
+	s.expect("1: 0")
+	s.options.Lateness = 0
+	s.restart()
+	s.fetch(0, 2)
+	s.drain()
+	s.expect("2: 1")
+	s.restart()
+	s.wait(2 * second)
+	s.expect("10: 9 9.5", "12: 11")
+}
