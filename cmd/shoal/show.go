@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/ingest"
 	"github.com/shoal/shoal/internal/web/api"
 )
 
@@ -37,6 +38,9 @@ func (q *question) ask(use func(*api.Client) error) error {
 	}
 	if q.step != "" && q.at != "" {
 		return usage(errors.New("give a step or --at-time, not both"))
+	}
+	if _, err := ingest.ParseTime(q.at); q.at != "" && err != nil {
+		return usage(fmt.Errorf("--at-time: %w", err))
 	}
 	client, err := api.NewClient(q.http, q.graph, q.step, q.at)
 	if err != nil {

@@ -5,10 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"regexp"
 	"strconv"
 	"strings"
-	"time"
 
+	"github.com/shoal/shoal/ingest"
 	"github.com/shoal/shoal/internal/web/api"
 	"github.com/shoal/shoal/snapshot"
 )
@@ -17,6 +18,8 @@ const (
 	defaultPage = 1000
 	maxPage     = 10_000
 )
+
+var lostPlus = regexp.MustCompile(`(T[\d:.]+) (\d\d:\d\d)$`)
 
 // params reads a request's parameters and keeps the first complaint, so that a
 // handler checks once.
@@ -132,7 +135,8 @@ func (g *Graph) view(p *params) (snapshot.View, error) {
 		n := p.parse("step", step)
 		look = func() (snapshot.View, error) { return g.Store.At(p.Context(), n) }
 	} else if at != "" {
-		t, err := parseTime(at)
+		// An unescaped plus before the offset arrives as a space.
+		t, err := ingest.ParseTime(lostPlus.ReplaceAllString(at, "$1+$2"))
 		if err != nil {
 			p.reject("time", at, "RFC 3339, such as 2026-01-05T11:00:00Z, a date, or Unix time")
 		}
@@ -155,12 +159,4 @@ func (g *Graph) explain(err error) error {
 		return refuse(http.StatusNotFound, "that step has not happened yet: the last one is %d", last)
 	}
 	return err
-}
-
-func parseTime(text string) (time.Time, error) {
-	if t, err := time.Parse(time.DateOnly, text); err == nil {
-		return t, nil
-	}
-	// An unescaped plus before the offset arrives as a space.
-	return time.Parse(time.RFC3339Nano, strings.ReplaceAll(text, " ", "+"))
 }

@@ -162,7 +162,7 @@ func (r *Report) write(w io.Writer) error {
 		return err
 	}
 	digest := sha256.Sum256(imports)
-	report.Imports = template.HTML(`<script type="importmap">` + string(imports) + "</script>") //nolint:gosec // Made of the embedded files alone.
+	report.Imports = template.HTML(`<script type="importmap">` + string(imports) + "</script>")
 	report.Policy = fmt.Sprintf("default-src 'none'; img-src data:; style-src data:; script-src data: 'sha256-%s'",
 		base64.StdEncoding.EncodeToString(digest[:]))
 	return pageTemplate.Execute(w, pageData{Icon: urls["icon.svg"], Report: report})
@@ -173,5 +173,5 @@ func (r *Report) write(w io.Writer) error {
 func dataURL(name string, content []byte) template.URL {
 	content = bytes.ReplaceAll(content, []byte(`from "./`), []byte(`from "`))
 	mediaType := strings.ReplaceAll(mediaTypes[path.Ext(name)], " ", "")
-	return template.URL("data:" + mediaType + ";base64," + base64.StdEncoding.EncodeToString(content)) //nolint:gosec // An embedded file.
+	return template.URL("data:" + mediaType + ";base64," + base64.StdEncoding.EncodeToString(content))
 }
