@@ -89,8 +89,7 @@ func TestThePageOfTheDemoShowsWhoMovedWithinAMinute(t *testing.T) {
 	r := &rig{TB: t}
 	s := r.launch(shoalProcess(t, "demo", "--log-format", "json",
 		"--http", "127.0.0.1:0", "--kafka-listen", "127.0.0.1:0", "--nats-listen", "127.0.0.1:0"))
-	// Cleanups run last first: a clean stop removes the demo's temporary directory.
-	t.Cleanup(func() { s.stop() })
+	defer s.stop() // Killed, the demo would leave its temporary directory behind.
 	tab.Go(s.ready().HTTP)
 	tab.Until(`$(".badge.split") && $(".badge.merge")`)
 	tab.Click("#pause")

@@ -24,6 +24,11 @@ func refuse(status int, format string, args ...any) error {
 	return refusal{status, fmt.Sprintf(format, args...)}
 }
 
+// brokenOff is an error that came after the status was sent.
+type brokenOff struct{ error }
+
+func (b brokenOff) Unwrap() error { return b.error }
+
 func statusOf(err error) int {
 	r, refused := errors.AsType[refusal](err)
 	switch {

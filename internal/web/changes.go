@@ -104,14 +104,15 @@ func (g *Graph) changes(w http.ResponseWriter, r *http.Request) error {
 	}
 	out, release := newStream(r.Context(), w)
 	defer release()
-	// Whatever ends a stream, the client reconnects, and is then told of any
-	// lasting cause with a status.
 	for err = out.flush(": connected\n\n"); err == nil; step, seen = step+1, 0 {
 		if err = g.awaitStep(r.Context(), out, step); err == nil {
 			err = g.sendStep(out, step, seen, wanted)
 		}
 	}
-	return nil
+	if r.Context().Err() != nil {
+		return nil // The client has gone, or the server is closing.
+	}
+	return brokenOff{err}
 }
 
 func (g *Graph) awaitStep(ctx context.Context, out *stream, step uint64) error {

@@ -11,8 +11,10 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/sink"
 )
 
 // readThrough reads server-sent events up to the id of a step's end.
@@ -116,7 +118,7 @@ func liveHeap() int {
 
 // The one that never reads is owed more than its socket and the cache hold
 // together. The others skip those long lines, or the test would move 100 GB.
-func TestAThousandSubscribersAndOneThatNeverReads(t *testing.T) {
+func TestChangesWithAThousandSubscribersAndOneThatNeverReads(t *testing.T) {
 	readers, steps := 999, uint64(50)
 	if testing.Short() {
 		readers, steps = 99, 4
@@ -141,18 +143,17 @@ func TestAThousandSubscribersAndOneThatNeverReads(t *testing.T) {
 		})
 	}
 
-	// A star of long ids comes and goes, so each step has 2 MB of lines.
-	star := between(incremental.Add, []string{"hub"}, group(strings.Repeat("x", 1000), 2000))
+	// The graph stays empty, so that only lines can make the heap grow.
+	long := incremental.Change{Kind: incremental.Birth, Added: group(strings.Repeat("x", 1000), 3000)}
 	before, owed := liveHeap(), 0
-	for range steps / 2 {
-		f.step(star)
-		f.step([]incremental.Event{{Op: incremental.RemoveNode, Src: "hub"}})
-		owed, f.lines = owed+len(strings.Join(f.lines, "")), nil
-		f.report = NewReport("default")
+	for range steps {
+		step := f.tracker.Step(time.Time{})
+		lines := sink.AppendStep(nil, "default", incremental.Step{Number: step.Number, Changes: []incremental.Change{long}})
+		f.check(f.graph.Store.Commit(f.tracker, step, lines, nil))
+		f.check(f.graph.Store.Wait(t.Context(), step.Number))
+		owed += len(lines)
 	}
 	reading.Wait()
-	_, err = f.graph.Store.Now(t.Context())
-	f.check(err)
 	grown := liveHeap() - before
 	t.Logf("the stalled subscriber is owed %d MB, and the heap grew by %d MB", owed>>20, grown>>20)
 	if grown > 2*cacheBytes {

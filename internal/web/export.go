@@ -25,8 +25,7 @@ func (g *Graph) export(w http.ResponseWriter, r *http.Request) error {
 	out, release := newStream(r.Context(), w)
 	defer release()
 	if err := format.Write(out, v); err != nil {
-		// The status is sent. Only a broken connection keeps a part from passing for the whole.
-		panic(http.ErrAbortHandler)
+		return brokenOff{err}
 	}
 	return nil
 }

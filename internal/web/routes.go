@@ -2,6 +2,7 @@ package web
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"net/http"
 	"net/url"
@@ -26,8 +27,8 @@ const (
 
 const graphPrefix = "/api/v1/graphs/{graph}"
 
-// graphHandler serves a request about a graph. It returns an error only if it
-// has written nothing.
+// graphHandler serves a request about a graph. Once it has begun its answer,
+// it may return no error but a brokenOff.
 type graphHandler func(*Graph, http.ResponseWriter, *http.Request) error
 
 // graphRoutes maps the patterns below graphPrefix to their handlers.
@@ -97,6 +98,10 @@ func (s *Server) withGraph(handler graphHandler) http.Handler {
 		}
 		if statusOf(err) == http.StatusInternalServerError {
 			s.options.Log.Error("request failed", "route", r.Pattern, "error", err)
+		}
+		if _, begun := errors.AsType[brokenOff](err); begun {
+			// Only a broken connection keeps a part of an answer from passing for the whole.
+			panic(http.ErrAbortHandler)
 		}
 		writeError(w, err)
 	})
