@@ -268,6 +268,9 @@ func TestFloodOfBadRowsIsSummedUp(t *testing.T) {
 }
 
 func TestLongLines(t *testing.T) {
+	if testing.Short() {
+		t.Skip("reads lines of several megabytes")
+	}
 	padded := func(size int) string {
 		const start = `{"src":1,"dst":2,"pad":"`
 		return start + strings.Repeat("x", size-len(start)-2) + "\"}\n"
@@ -321,6 +324,9 @@ func drainFile(tb testing.TB, path string) {
 }
 
 func TestEventsNeedNoAllocation(t *testing.T) {
+	if testing.Short() {
+		t.Skip("reads a million events")
+	}
 	const n = 50_000
 	few, many := commonFiles(n), commonFiles(2*n)
 	for name := range few {

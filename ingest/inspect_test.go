@@ -53,6 +53,9 @@ func TestInspectTopic(t *testing.T) {
 }
 
 func TestInspectEstimatesManyNodes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("counts 400,000 nodes")
+	}
 	const nodes = 400_000
 	var text strings.Builder
 	for i := 0; i < nodes; i += 2 {
