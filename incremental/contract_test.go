@@ -317,6 +317,20 @@ func TestContractWorkFollowsChange(t *testing.T) {
 	})
 }
 
+func TestContractLongStepsReportProgress(t *testing.T) {
+	eachForm(t, func(t *testing.T, settings config.Tracking) {
+		s, reports := newSubject(t, settings), 0
+		s.OnProgress(func(done, total int) {
+			if reports++; done < 0 || done > total {
+				t.Errorf("progress %d of %d", done, total)
+			}
+		})
+		if s.step(cliqueRing(1000)...); reports == 0 {
+			t.Error("no progress was reported")
+		}
+	})
+}
+
 func TestContractWhatAMethodCannotHonourIsRefused(t *testing.T) {
 	for _, c := range []struct {
 		method, flag string
