@@ -155,8 +155,10 @@ func watchReplay(w io.Writer, files *ingest.Files, tracker *incremental.Tracker)
 		if before = now; long {
 			return "finding communities", int64(now.done), int64(now.total)
 		}
-		done, total := files.Progress()
-		return "reading", done, total
+		if done, total := files.Progress(); total == 0 || done < total {
+			return "reading", done, total
+		}
+		return "finding communities", 0, 0
 	})
 }
 
