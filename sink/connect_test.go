@@ -124,9 +124,7 @@ func TestServerWithoutJetStream(t *testing.T) {
 func TestServerWithASmallMaxPayload(t *testing.T) {
 	f := newFixture(t, startServer(t, &server.Options{JetStream: true, MaxPayload: 8 << 10}).ClientURL())
 	f.store.commit(incremental.Change{Kind: incremental.Birth, Community: 1, Size: 2000, Added: names("n", 2000)})
-	s := f.start(f.store)
-	<-s.ended
-	if err := s.stop(); err == nil || !strings.Contains(err.Error(), "max_payload") {
+	if err := f.failure(f.start(f.store)); err == nil || !strings.Contains(err.Error(), "max_payload") {
 		t.Errorf("got %v", err)
 	}
 }

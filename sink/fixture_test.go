@@ -231,6 +231,15 @@ func (f *fixture) start(store *memoryStore) service {
 	return s
 }
 
+// failure waits for a service to end by itself, and returns why it did.
+func (f *fixture) failure(s service) error {
+	select {
+	case <-s.ended:
+	case <-f.limited().Done():
+	}
+	return s.stop()
+}
+
 // publishAll runs a service until the stream holds all that the store does.
 func (f *fixture) publishAll() {
 	f.Helper()

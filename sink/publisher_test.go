@@ -177,8 +177,7 @@ func TestOvertakenWriterIsFenced(t *testing.T) {
 
 	// Sequence numbers alone would let in this step's seventh line, and all after it.
 	f.store.grow(1, 100)
-	<-old.ended
-	if err := old.stop(); !errors.Is(err, sink.ErrFenced) {
+	if err := f.failure(old); !errors.Is(err, sink.ErrFenced) {
 		t.Errorf("got %v", err)
 	}
 	f.awaitStream(successor)
