@@ -161,11 +161,11 @@ func (s *memoryStore) Communities(_ context.Context, step, from uint64) iter.Seq
 	}
 }
 
-func (s *memoryStore) Node(ctx context.Context, id string) (sink.Node, error) {
+func (s *memoryStore) Node(_ context.Context, id string) (sink.Node, error) {
 	_, last := s.Range()
-	for c := range s.Communities(ctx, last, 0) {
-		if slices.Contains(c.Members, id) {
-			return sink.Node{Step: last, ID: id, Home: &c.ID, Communities: []uint64{c.ID}}, nil
+	for home, members := range s.communitiesAt(last) {
+		if slices.Contains(members, id) {
+			return sink.Node{Step: last, ID: id, Home: &home, Communities: []uint64{home}}, nil
 		}
 	}
 	return sink.Node{}, sink.ErrUnknownNode
