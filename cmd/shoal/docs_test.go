@@ -23,7 +23,7 @@ import (
 var (
 	fenced = regexp.MustCompile("(?ms)^(<!-- output -->\n+)?```(\\w*)\n(.*?)^```$")
 	// invocation finds the arguments of shoal, up to the end of its command.
-	invocation = regexp.MustCompile(`(?m)(?:^\s*|[|(;&]\s*|^\s*\w+=\S+ |\./|/cmd/)shoal ([^|;&)#<>\n]*)`)
+	invocation = regexp.MustCompile(`(?m)(?:^\s*|[|(;&]\s*|^\s*\w+=\S+ |\./|go run \./cmd/)shoal ([^|;&)#<>\n]*)`)
 	quoted     = regexp.MustCompile(`'[^'\n]*'|"[^"\n]*"`)
 )
 
