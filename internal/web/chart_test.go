@@ -21,7 +21,9 @@ func TestChartShowsTheChosenWithTheirRelatives(t *testing.T) {
 	f.equal("bands", chart.Bands, []flow.Band{{ID: c.survivor, Sizes: []int{8, 14, 14}}, {ID: c.absorbed, Sizes: []int{6, 0, 0}}})
 	f.equal("hidden", chart.Hidden, 2)
 	f.equal("the merge", chart.Marks[0].Links, []flow.Link{{From: c.absorbed, To: c.survivor, Moved: 6}})
-	f.equal("label of a community that has ended", chart.Labels[c.absorbed], "c0 · c1")
+	f.eventually("a community that has ended has its label", func() bool {
+		return get[chartAnswer](f, "flow").Labels[c.absorbed] == "c0 · c1"
+	})
 }
 
 func TestLongStreamsAreFoldedIntoFewColumns(t *testing.T) {

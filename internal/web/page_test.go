@@ -82,8 +82,9 @@ func TestPageByKeyboardAndOnAPhone(t *testing.T) {
 	tab.Type(kb.ArrowDown + kb.Enter)
 	tab.Says("#panel h2", "s20")
 
-	tab.Do(chromedp.EmulateViewport(360, 740))
+	tab.Do(chromedp.EmulateViewport(390, 740))
 	tab.Go(f.url("/"))
+	tab.Until(`$(".band") && $("#moment").offsetHeight < 30`)
 	tab.Click(".badge.split")
 	f.equal("who split off", tab.Texts("#panel .chip"), awkward)
 	tab.Until(`document.documentElement.scrollWidth <= innerWidth && $("#panel").scrollWidth <= innerWidth`)

@@ -41,6 +41,7 @@ const context = { labels: {}, open };
 const frame = new Frame(context);
 const refreshChart = coalesce(() => loadChart().catch(fail), 400);
 const refreshPanel = coalesce(loadPanel, 1500);
+const askForLabelsAgain = coalesce(() => pause(2000).then(() => refresh(false)), 0);
 
 const subjectOf = () => encode({ community: view.community, node: view.node, event: view.event });
 const span = () => view.span ?? (innerWidth < 600 ? 30 : 100);
@@ -100,6 +101,8 @@ async function loadChart() {
   await released;
   frame.show(flow);
   showControls(flow);
+  // The service leaves labels out while the tracker is busy.
+  if (flow.bands.some(({ id }) => !context.labels[id])) askForLabelsAgain();
   if (!flow.totals) {
     frame.announce("Waiting for events", note("Communities appear here as soon as the first step closes. To send some edges:"), html("code", {}, "shoal feed FILE"));
   } else if (flow.bands.length === 0) {

@@ -37,7 +37,7 @@ export class FlowChart {
     this.#host = host;
     this.#context = context;
     host.append(this.#picture, this.#tip);
-    this.#picture.addEventListener("pointerleave", () => (this.#tip.hidden = true));
+    for (const type of ["pointerleave", "pointerdown"]) this.#picture.addEventListener(type, () => (this.#tip.hidden = true));
     this.#picture.addEventListener("pointermove", (event) => {
       if (event.target === this.#picture) this.#tip.hidden = true;
     });
@@ -113,7 +113,7 @@ export class FlowChart {
    * @param {number} gutter
    * @param {number} height
    */
-  #name({ lanes, xs }, bands, gutter, height) {
+  #name({ lanes, ribbons, xs }, bands, gutter, height) {
     const last = xs.length - 1;
     const bySize = lanes.filter((lane) => lane.sizes[last]).sort((a, b) => b.sizes[last] - a.sizes[last]);
     const named = lanes.filter((lane) => bySize.slice(0, Math.floor(height / LINE)).includes(lane));
@@ -129,7 +129,8 @@ export class FlowChart {
         );
       } else if (!lane.sizes[last] && !this.#emphasis.trail) {
         const end = lane.sizes.findLastIndex((size) => size > 0);
-        const start = lane.spans.findLastIndex((span, c) => c <= end && span.bottom - span.top < LINE) + 1;
+        const forks = ribbons.filter(({ from, to, column }) => column <= end && (from === lane.id || to === lane.id));
+        const start = Math.max(lane.spans.findLastIndex((span, c) => c <= end && span.bottom - span.top < LINE) + 1, ...forks.map((r) => r.column));
         const room = start < end ? xs[end] - xs[start] - 12 : 0;
         const x = (xs[start] + xs[end]) / 2;
         const text = shorten(name, room);

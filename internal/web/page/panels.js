@@ -20,10 +20,14 @@ const CUT = "The middle of this long history is left out.";
 /**
  * @param {number[]} ids
  * @param {Scope} scope
+ * @param {number} [step] A step at which they were alive, which matters if they have ended.
  */
-async function learnLabels(ids, { graph, step, labels }) {
+async function learnLabels(ids, { graph, labels }, step) {
   const unknown = [...new Set(ids)].filter((id) => !labels[id]).slice(0, 100);
-  if (unknown.length > 0) Object.assign(labels, (await get(`${graph}/labels`, { community: unknown.join(), step })).labels);
+  if (unknown.length === 0) return;
+  // Without a label, a community goes by its id.
+  const answer = await get(`${graph}/labels`, { community: unknown.join(), step }).catch(() => ({}));
+  Object.assign(labels, answer.labels);
 }
 
 /**
@@ -81,9 +85,9 @@ export async function community(id, scope, { limit, more, pinned, pin }) {
   ]);
   const story = past?.history ?? [];
   const told = story.filter((change, i) => notable(change) || i >= story.length - 3).slice(-ROWS).reverse();
-  await learnLabels([id, ...told.flatMap(({ from = [], to = [] }) => [...from, ...to])], scope);
-
   const last = story.at(-1);
+  await learnLabels([id, ...told.flatMap(({ from = [], to = [] }) => [...from, ...to])], scope, now || !last ? step : last.step - 1);
+
   const status = now ? count(now.size, "member") : last ? `ended at step ${number(last.step)}` : "does not exist at this step";
   const content = [
     html("h2", {}, tag(id, scope)),
@@ -152,7 +156,7 @@ export async function node(id, scope) {
   const [now, past] = await Promise.all([find(path, query), history(`${path}/history`, query)]);
   const moves = past?.history ?? [];
   const recent = [...new Set([...(now ? [now] : []), ...moves.toReversed()].flatMap((place) => place.communities))].slice(0, 24);
-  await learnLabels(recent, scope);
+  await learnLabels(recent, scope, scope.step);
 
   const guestOf = now?.communities.filter((other) => other !== now.home) ?? [];
   const last = moves.at(-1);
@@ -183,7 +187,7 @@ export async function event(key, scope) {
 
   const links = linksOf(change, kind);
   const ids = [change.community, ...(links ?? []).map(({ from, to }) => (kind === "split" ? to : from))];
-  const [parties] = await Promise.all([links ? changes(ids) : [], learnLabels(ids, scope)]);
+  const [parties] = await Promise.all([links ? changes(ids) : [], learnLabels(ids, scope, change.step - (kind === "merge" || kind === "death" ? 1 : 0))]);
   for (const link of links ?? []) {
     const gained = new Set(parties.find((party) => party.community === link.to)?.added);
     link.who = parties.find((party) => party.community === link.from)?.removed?.filter((member) => gained.has(member)) ?? [];
