@@ -23,7 +23,7 @@ type folder struct {
 	degree []int32
 	into   []int32 // a node that is still there points to itself
 	folded []int32 // in the order of folding
-	d1, d2 []int32
+	d1, d2 []int32 // queues of the nodes that reached degree 1 and 2
 }
 
 // compress folds nodes of degree 1 and 2 into their neighbors until only
@@ -36,14 +36,12 @@ func compress(g *flat.Graph) compressed {
 		f.setDegree(u, int32(len(g.Neighbors(u))))
 	}
 	for len(f.d1)+len(f.d2) > 0 {
-		for i := 0; i < len(f.d1); i++ {
-			f.foldLeaf(f.d1[i])
+		for ; len(f.d1) > 0; f.d1 = f.d1[1:] {
+			f.foldLeaf(f.d1[0])
 		}
-		f.d1 = f.d1[:0]
-		for i := 0; i < len(f.d2); i++ {
-			f.foldCorner(f.d2[i])
+		for ; len(f.d2) > 0; f.d2 = f.d2[1:] {
+			f.foldCorner(f.d2[0])
 		}
-		f.d2 = f.d2[:0]
 	}
 	return f.rest()
 }
