@@ -209,6 +209,19 @@ func TestSection46PiecesOfACommunityMerge(t *testing.T) {
 	}
 }
 
+func TestSection46MergingDoesNotCreepAlongAPath(t *testing.T) {
+	r := methodtest.New(func(s *config.Tracking) { s.Methods.Pareto.Generations = 2 })
+	for n := range 300 {
+		r.Link(n, n+1)
+	}
+	r.Step(New(r.Env))
+	for _, n := range r.Nodes() {
+		if size := r.Cover.Size(r.Cover.Home(n)); size > 30 {
+			t.Fatalf("node %d is in a community of %d", n, size)
+		}
+	}
+}
+
 func TestDefinition1ABetterSubsetDominates(t *testing.T) {
 	kept := undominated(5, []candidate{
 		{[]int32{0, 1, 2}, objectives{1, 5}},

@@ -27,7 +27,7 @@ func (p *problem) pick(population []*individual) picking {
 			continue
 		}
 		grown.add(c.members, c.objectives)
-		grown.absorb(all, of)
+		grown.absorb(all, of, c.merit()/2)
 		members := grown.take()
 		selected = append(selected, members)
 		for _, u := range members {
@@ -63,7 +63,10 @@ func mostlyNew(members, times []int32) bool {
 
 // absorb offers the union every candidate that shares a member with it, best
 // first, and goes on with those that the new members bring into reach.
-func (a *union) absorb(all []candidate, of [][]int32) {
+//
+// A lone node scores nothing, so taking one in nearly always dominates. Without a
+// least merit, a union would creep node by node over all of a sparse graph.
+func (a *union) absorb(all []candidate, of [][]int32, least float64) {
 	offered := map[int32]bool{}
 	for done := 0; done < len(a.members); {
 		var partners []int32
@@ -78,7 +81,7 @@ func (a *union) absorb(all []candidate, of [][]int32) {
 		done = len(a.members)
 		slices.Sort(partners)
 		for _, i := range partners {
-			a.merge(all[i])
+			a.merge(all[i], least)
 		}
 	}
 }

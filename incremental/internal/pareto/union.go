@@ -60,27 +60,26 @@ func (a *union) try(nodes []int32) (apart, together objectives) {
 	return a.total(alone), a.total(both)
 }
 
-// merge takes in the nodes of c if the union dominates the two parts together,
-// and reports whether it did. A union never takes in more than it holds, which
+// merge takes in the nodes of c if the union dominates the two parts together, and
+// keeps at least the given merit. A union never takes in more than it holds, which
 // spares it the huge communities at the coarse end of the front.
-func (a *union) merge(c candidate) bool {
+func (a *union) merge(c candidate, least float64) {
 	var rest []int32
 	for _, u := range c.members {
 		if !a.inside[u] {
 			if rest = append(rest, u); len(rest) > len(a.members) {
-				return false
+				return
 			}
 		}
 	}
 	if len(rest) == 0 {
-		return false
+		return
 	}
 	apart, together := a.try(rest)
-	if !together.dominates(objectives{a.unfitness + apart.unfitness, a.score + apart.score}) {
-		return false
+	parts := objectives{a.unfitness + apart.unfitness, a.score + apart.score}
+	if together.dominates(parts) && together.score >= least*float64(len(a.members)+len(rest)) {
+		a.add(rest, together)
 	}
-	a.add(rest, together)
-	return true
 }
 
 func (a *union) add(nodes []int32, result objectives) {
