@@ -114,7 +114,10 @@ func TestChangingMovesNodesAndKeepsItsShape(t *testing.T) {
 }
 
 func TestSocietyStaysLively(t *testing.T) {
-	const hour = 3600
+	seconds := 7200
+	if testing.Short() {
+		seconds = 600
+	}
 	live, step := edgeSet{}, 0
 	last := map[incremental.Kind]int{incremental.Split: 0, incremental.Merge: 0, incremental.Birth: 0, incremental.Death: 0, incremental.Return: 0}
 	for f := range Society(1) {
@@ -133,7 +136,7 @@ func TestSocietyStaysLively(t *testing.T) {
 				}
 			}
 		}
-		if step == 2*hour {
+		if step == seconds {
 			break
 		}
 	}
