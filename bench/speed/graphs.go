@@ -5,7 +5,6 @@ import (
 	"iter"
 	"math/rand/v2"
 	"slices"
-	"strconv"
 
 	"github.com/shoal/shoal/bench/internal/trial"
 	"github.com/shoal/shoal/incremental"
@@ -23,22 +22,7 @@ type graph struct {
 // leastEdges leaves a pool that can serve steps of 1,000 events.
 const leastEdges = 10_000
 
-func loadDBLP() ([]synth.Edge, error) {
-	events, err := trial.Events("static/dblp.edges")
-	if err != nil {
-		return nil, err
-	}
-	edges := make([]synth.Edge, len(events))
-	for i, e := range events {
-		u, errU := strconv.ParseInt(e.Src, 10, 32)
-		v, errV := strconv.ParseInt(e.Dst, 10, 32)
-		if errU != nil || errV != nil {
-			return nil, fmt.Errorf("DBLP has an edge from %q to %q, but its nodes should be numbers", e.Src, e.Dst)
-		}
-		edges[i] = synth.Edge{U: int32(u), V: int32(v)}
-	}
-	return edges, nil
-}
+func loadDBLP() ([]synth.Edge, error) { return trial.Edges("static/dblp.edges") }
 
 // real is DBLP, or under a small scale the head of its file.
 func (b *bench) real() graph {

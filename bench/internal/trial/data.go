@@ -10,12 +10,14 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strconv"
 
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
 	"github.com/shoal/shoal/ingest"
 	"github.com/shoal/shoal/internal/dataset"
 	"github.com/shoal/shoal/internal/score"
+	"github.com/shoal/shoal/internal/synth"
 )
 
 // errNoData makes a case count as skipped rather than failed.
@@ -56,6 +58,24 @@ func Events(name string) ([]incremental.Event, error) {
 		}
 		all = append(all, events...)
 	}
+}
+
+// Edges reads a graph whose nodes are numbers.
+func Edges(name string) ([]synth.Edge, error) {
+	events, err := Events(name)
+	if err != nil {
+		return nil, err
+	}
+	edges := make([]synth.Edge, len(events))
+	for i, e := range events {
+		u, errU := strconv.ParseUint(e.Src, 10, 31)
+		v, errV := strconv.ParseUint(e.Dst, 10, 31)
+		if errU != nil || errV != nil {
+			return nil, fmt.Errorf("%s has an edge from %q to %q, but its nodes should be numbers", name, e.Src, e.Dst)
+		}
+		edges[i] = synth.Edge{U: int32(u), V: int32(v)}
+	}
+	return edges, nil
 }
 
 // Truth reads the true groups of a data set.
