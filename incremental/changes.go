@@ -31,7 +31,7 @@ func (t *Tracker) named(changes []lineage.Change) []Change {
 			Added: room(len(c.Added)), Removed: room(len(c.Removed)), From: c.From, To: c.To,
 		}
 	}
-	parallel.For(parallel.Workers(), len(out), 512, func(_, from, to int) {
+	parallel.For(parallel.Workers(), len(out), 128, func(_, from, to int) {
 		for i := from; i < to; i++ {
 			t.fillNames(out[i].Added, changes[i].Added)
 			t.fillNames(out[i].Removed, changes[i].Removed)

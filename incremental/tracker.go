@@ -3,6 +3,7 @@ package incremental
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/shoal/shoal/config"
@@ -79,20 +80,31 @@ func (t *Tracker) Add(events ...Event) error {
 			return fmt.Errorf("event %d of %d: %w", i+1, len(events), err)
 		}
 	}
-	for i := range events {
-		switch e := &events[i]; {
-		case e.Op == Add:
-			t.graph.Add(e.Src, e.Dst, e.weight(), t.eventTime(e), e.ID)
-		case e.Op == RemoveNode:
-			t.graph.RemoveNode(e.Src)
-		case e.ID != "":
-			t.graph.RemoveByID(e.ID)
-		default:
-			t.graph.Remove(e.Src, e.Dst)
+	var names [2 * graph.PrefetchSize]string
+	for run := range slices.Chunk(events, graph.PrefetchSize) {
+		for i := range run {
+			names[2*i], names[2*i+1] = run[i].Src, run[i].Dst
+		}
+		t.graph.PrefetchNames(names[:2*len(run)])
+		for i := range run {
+			t.stage(&run[i])
 		}
 	}
 	t.staged += len(events)
 	return nil
+}
+
+func (t *Tracker) stage(e *Event) {
+	switch {
+	case e.Op == Add:
+		t.graph.Add(e.Src, e.Dst, e.weight(), t.eventTime(e), e.ID)
+	case e.Op == RemoveNode:
+		t.graph.RemoveNode(e.Src)
+	case e.ID != "":
+		t.graph.RemoveByID(e.ID)
+	default:
+		t.graph.Remove(e.Src, e.Dst)
+	}
 }
 
 // never is the time of an add that has none, and so cannot expire.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/shoal/shoal/incremental/internal/dense"
 	"github.com/shoal/shoal/incremental/internal/graph"
+	"github.com/shoal/shoal/incremental/internal/parallel"
 )
 
 // Diff is what a step changed in the Cover, by node and by group.
@@ -15,10 +16,10 @@ type Diff struct {
 	Nodes  []NodeDiff  // in order of node
 	Groups []GroupDiff // in order of group
 
-	groups  []Group
-	nodes   []graph.Node
-	entries []dense.Keyed[graph.Node] // the key is twice the group, plus 1 for a node that left
-	sorter  dense.Sorter[graph.Node]
+	groups, changed []Group
+	nodes           []graph.Node
+	entries         []dense.Keyed[graph.Node] // the key is twice the group, plus 1 for a node that left
+	sorter          dense.Sorter[graph.Node]
 }
 
 // NodeDiff has the groups of a node before and after a step, with its home
@@ -43,6 +44,7 @@ func (c *Cover) Commit() *Diff {
 
 	d.nodes = c.moved.Drain(d.nodes)
 	d.Nodes, d.entries = slices.Grow(d.Nodes, len(d.nodes)), slices.Grow(d.entries, len(d.nodes))
+	c.PrefetchGuests(d.nodes)
 	for _, n := range d.nodes {
 		c.diffNode(n)
 	}
@@ -52,7 +54,9 @@ func (c *Cover) Commit() *Diff {
 	clear(c.guestsBefore)
 	c.diffGroups()
 
-	for group, ok := c.changed.Pop(); ok; group, ok = c.changed.Pop() {
+	d.changed = c.changed.Drain(dense.Reuse(d.changed))
+	dense.Prefetch(c.records, d.changed)
+	for _, group := range d.changed {
 		if group == None {
 			continue
 		}
@@ -117,17 +121,20 @@ func (c *Cover) diffGroups() {
 		g := GroupDiff{Group(key / 2), take(key), take(key + 1)}
 		d.Groups = append(d.Groups, g)
 		c.changed.Add(g.Group)
-
-		r := &c.records[g.Group]
-		if r.members == nil {
-			r.members = roaring.New()
-		}
-		r.members.AddMany(g.Joined)
-		for _, n := range g.Left {
-			r.members.Remove(n)
-		}
-		r.size += len(g.Joined) - len(g.Left)
 	}
+	parallel.For(parallel.Workers(), len(d.Groups), 128, func(_, from, to int) {
+		for _, g := range d.Groups[from:to] {
+			r := &c.records[g.Group]
+			if r.members == nil {
+				r.members = roaring.New()
+			}
+			r.members.AddMany(g.Joined)
+			for _, n := range g.Left {
+				r.members.Remove(n)
+			}
+			r.size += len(g.Joined) - len(g.Left)
+		}
+	})
 }
 
 // Has reports whether the groups of n changed.

@@ -60,6 +60,19 @@ func (c *Cover) growNodes() {
 // change them.
 func (c *Cover) GuestOf(n graph.Node) []Group { return c.guestOf[n] }
 
+// PrefetchGuests starts to load GuestOf for some nodes. The result means nothing.
+//
+//go:noinline
+func (c *Cover) PrefetchGuests(nodes []graph.Node) (sum Group) {
+	dense.Prefetch(c.guestOf, nodes)
+	for _, n := range nodes {
+		if groups := c.guestOf[n]; len(groups) > 0 {
+			sum += groups[0]
+		}
+	}
+	return sum
+}
+
 // SetGuestOf makes n a guest in exactly the given groups, which it sorts and
 // copies. When the step ends they must not include n's home.
 func (c *Cover) SetGuestOf(n graph.Node, groups []Group) {

@@ -95,14 +95,35 @@ func (p *Partition) Residents(c Group) iter.Seq[graph.Node] {
 	}
 }
 
+// AppendResidents appends the residents of c, in no particular order.
+func (p *Partition) AppendResidents(dst []graph.Node, c Group) []graph.Node {
+	for n := range p.Residents(c) {
+		dst = append(dst, n)
+	}
+	return dst
+}
+
+// PrefetchSums starts to load the sums of linked groups. The result means nothing.
+//
+//go:noinline
+func (p *Partition) PrefetchSums(links []Link) (sum int64) {
+	for _, l := range links {
+		sum += p.groups[l.Group].Volume
+	}
+	return sum
+}
+
 // Links returns the weight of n's edges to the residents of a and of b.
 func (p *Partition) Links(n graph.Node, a, b Group) (toA, toB int64) {
 	for _, e := range p.g.Edges(n) {
-		switch p.home[e.To] {
-		case a:
-			toA += p.g.Weight(e)
-		case b:
-			toB += p.g.Weight(e)
+		// Written so that it compiles to conditional moves.
+		home, w := p.home[e.To], p.g.Weight(e)
+		withA, withB := toA+w, toB+w
+		if home == a {
+			toA = withA
+		}
+		if home == b {
+			toB = withB
 		}
 	}
 	return toA, toB

@@ -18,10 +18,11 @@ type Link struct {
 // count allows, so it stays in the first-level cache whatever the graph's size.
 // The zero value is ready; each goroutine needs its own.
 type Tally struct {
-	links []Link
-	homes []Group
-	slots []slot
-	stamp uint32 // slots with another stamp are empty
+	links     []Link
+	homes     []Group
+	residents []graph.Node
+	slots     []slot
+	stamp     uint32 // slots with another stamp are empty
 }
 
 type slot struct {
@@ -39,7 +40,9 @@ func (t *Tally) Node(p *Partition, n graph.Node) []Link {
 // Group returns the links of all residents of c, the one to c itself included.
 func (t *Tally) Group(p *Partition, c Group) []Link {
 	t.reset()
-	for n := range p.Residents(c) {
+	t.residents = p.AppendResidents(dense.Reuse(t.residents), c)
+	p.g.Prefetch(t.residents)
+	for _, n := range t.residents {
 		t.count(p, p.g.Edges(n))
 	}
 	return t.links

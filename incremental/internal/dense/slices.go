@@ -1,13 +1,40 @@
 package dense
 
-import "slices"
+import (
+	"slices"
+	"unsafe"
+)
 
 // Extend lengthens s with zeros to at least n elements.
 func Extend[T any](s []T, n int) []T {
 	if n <= len(s) {
 		return s
 	}
-	return append(s, make([]T, n-len(s))...)
+	return extend(s, n)
+}
+
+func extend[T any](s []T, n int) []T {
+	if n <= cap(s) {
+		clear(s[len(s):n])
+		return s[:n]
+	}
+	// The first size is exact. Later ones leave room, but less than append would.
+	grown := make([]T, n, max(n, len(s)+len(s)/8+min(len(s), 1024)))
+	adviseHugePages(unsafe.Pointer(&grown[0]), uintptr(cap(grown))*unsafe.Sizeof(grown[0]))
+	copy(grown, s)
+	return grown
+}
+
+// Prefetch starts to load some elements of s. A loop this tight has many cache
+// misses in flight at once, where the caller's own would take them one by one. The
+// result means nothing; it only keeps the loads from being compiled away.
+//
+//go:noinline
+func Prefetch[T any](s []T, places []uint32) (sum byte) {
+	for _, i := range places {
+		sum += *(*byte)(unsafe.Pointer(&s[i]))
+	}
+	return sum
 }
 
 // Reuse empties a scratch slice. One that an unusually large step has blown up

@@ -32,6 +32,18 @@ func (t *Table) Find(key uint64) int {
 	return t.probe(key, t.start(key))
 }
 
+// Prefetch starts to load the slots of some keys. The result means nothing.
+//
+//go:noinline
+func (t *Table) Prefetch(keys []uint64) (sum uint32) {
+	if t.count > 0 {
+		for _, key := range keys {
+			sum += t.slots[t.start(key)].low
+		}
+	}
+	return sum
+}
+
 // FindNext returns the next place of key after the given one, or -1.
 func (t *Table) FindNext(key uint64, place int) int {
 	return t.probe(key, (place+1)&(len(t.slots)-1))
@@ -67,7 +79,7 @@ func (t *Table) Reserve(n int) {
 		return
 	}
 	old, width := t.slots, max(4, bits.Len(uint(n*4/3)))
-	t.slots, t.shift = make([]slot, 1<<width), uint8(64-width)
+	t.slots, t.shift = Extend[slot](nil, 1<<width), uint8(64-width)
 	for _, s := range old {
 		if s.key() != 0 {
 			t.put(s)

@@ -12,6 +12,9 @@ func (g *Game) notice(d *graph.Delta) {
 	for _, n := range d.Appeared {
 		g.p.Move(n, g.p.NewGroup(), 0, 0)
 	}
+	if g.overlap {
+		g.cover.PrefetchGuests(d.Touched)
+	}
 	for _, e := range d.Edges {
 		a, b, by := g.p.Home(e.U), g.p.Home(e.V), e.After-e.Before
 		inner := a == b || a == cover.None || b == cover.None
@@ -24,7 +27,10 @@ func (g *Game) notice(d *graph.Delta) {
 			if inner && e.After == 0 {
 				g.loose.Add(n)
 			}
-			g.wake(n, end[1], max(by, -by), inner == (by < 0))
+			// Nor can a stronger tie at home make a node a guest anywhere.
+			if !inner || by < 0 || g.overlap && len(g.cover.GuestOf(n)) > 0 {
+				g.wake(n, end[1], max(by, -by), inner == (by < 0))
+			}
 		}
 	}
 	for _, n := range d.Vanished {
@@ -39,7 +45,7 @@ func (g *Game) notice(d *graph.Delta) {
 // it is woken by lot, with a chance that follows the share of its degree at stake.
 func (g *Game) wake(n, neighbour graph.Node, weight int64, mayMove bool) {
 	if len(g.g.Edges(n)) > hubEdges {
-		if lot := mix(g.salt, dense.Pair(n, neighbour)) % uint64(g.g.Degree(n)/hubEdges); lot >= uint64(weight) {
+		if lot := mix(g.salt, dense.Pair(n, neighbour)) % uint64(g.g.Degree(n)/hubLots); lot >= uint64(weight) {
 			return
 		}
 	}

@@ -44,7 +44,7 @@ const (
 	// batchSize nodes at a time.
 	minParallel = 128
 	batchSize   = 4096
-	grain       = 32
+	grain       = graph.PrefetchSize
 )
 
 // settle plays the queued nodes, in rounds and in order of number, until none
@@ -56,7 +56,7 @@ func (b *board) settle() {
 		}
 		if len(b.round) < minParallel {
 			b.workers[0].hosts = b.workers[0].hosts[:0]
-			b.g.Prefetch(b.round)
+			b.prefetch(b.round)
 			for _, n := range b.round {
 				b.play(n)
 			}
@@ -85,7 +85,7 @@ func (b *board) playBatch(nodes []graph.Node) {
 	}
 	parallel.For(len(b.workers), len(nodes), grain, func(worker, from, to int) {
 		wishes := b.wishes[from/grain][:0]
-		b.g.Prefetch(nodes[from:to])
+		b.prefetch(nodes[from:to])
 		for _, n := range nodes[from:to] {
 			if w, ok := b.wish(&b.workers[worker], n); ok {
 				wishes = append(wishes, w)
@@ -101,6 +101,12 @@ func (b *board) playBatch(nodes []graph.Node) {
 				b.play(w.node)
 			}
 		}
+	}
+}
+
+func (b *board) prefetch(nodes []graph.Node) {
+	if b.g.Prefetch(nodes); b.tracked != nil && b.tracked.overlap {
+		b.tracked.cover.PrefetchGuests(nodes)
 	}
 }
 

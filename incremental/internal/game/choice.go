@@ -55,6 +55,7 @@ func (b *board) choose(n graph.Node, links []cover.Link) (to cover.Group, toOld,
 		return cover.None, 0, 0
 	}
 
+	b.p.PrefetchSums(links)
 	best := b.Staying(own, toOld, degree) + margin
 	if best < 0 {
 		to, best = alone, 0

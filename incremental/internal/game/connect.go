@@ -16,6 +16,7 @@ func (g *Game) connect() (cut bool) {
 	}
 	g.sorter.Sort(g.ends)
 	for i, end := range g.ends {
+		g.round[i] = end.Value
 		if i == 0 || end.Key != g.ends[i-1].Key {
 			g.runs = append(g.runs, i)
 			if g.overlap {
@@ -25,7 +26,10 @@ func (g *Game) connect() (cut bool) {
 	}
 	groups := len(g.runs)
 	g.runs = append(g.runs, len(g.ends))
-	return g.splitWhere(groups, 64, func(worker, i int) [][]graph.Node {
+	return g.splitWhere(groups, grain, func(worker, i int) [][]graph.Node {
+		if i%grain == 0 {
+			g.g.Prefetch(g.round[g.runs[i]:g.runs[min(i+grain, groups)]])
+		}
 		if ends := g.ends[g.runs[i]:g.runs[i+1]]; len(ends) > 1 {
 			return g.searchers[worker].pieces(g, ends, g.scratch)
 		}

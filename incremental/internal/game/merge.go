@@ -93,7 +93,7 @@ func (b *board) merge(c, other cover.Group) cover.Group {
 	if b.p.Sums(c).Volume > b.p.Sums(other).Volume {
 		c, other = other, c
 	}
-	b.movers = slices.AppendSeq(dense.Reuse(b.movers), b.p.Residents(c))
+	b.movers = b.p.AppendResidents(dense.Reuse(b.movers), c)
 	slices.Sort(b.movers)
 	for _, n := range b.movers {
 		b.transfer(n, other)

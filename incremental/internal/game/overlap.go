@@ -16,10 +16,12 @@ func (g *Game) appendHosts(hosts []cover.Group, n graph.Node, links []cover.Link
 	home, degree, claimed := g.p.Home(n), g.g.Degree(n), links[:0]
 	lone := int64(loneShare * tieBreak * float64(degree))
 	for _, l := range links {
-		if (l.Edges >= 2 || l.Weight > lone) && l.Group != home && g.claims(n, l, degree) {
+		if (l.Edges >= 2 || l.Weight > lone) && l.Group != home {
 			claimed = append(claimed, l)
 		}
 	}
+	g.p.PrefetchSums(claimed)
+	claimed = slices.DeleteFunc(claimed, func(l cover.Link) bool { return !g.claims(n, l, degree) })
 	if len(claimed) > maxHosts {
 		slices.SortFunc(claimed, func(a, b cover.Link) int {
 			return cmp.Or(cmp.Compare(b.Weight, a.Weight), cmp.Compare(a.Group, b.Group))

@@ -20,6 +20,7 @@ type schedule struct {
 
 	due, worn dense.Set
 	reviews   []cover.Group
+	courting  []bool        // for each review
 	reworn    []cover.Group // the groups whose wear the last step changed
 }
 
@@ -50,11 +51,17 @@ func (g *Game) review(d *graph.Delta) {
 	g.wear = dense.Extend(g.wear, g.p.Span())
 	g.revisit(d)
 	g.reviews = g.due.Drain(dense.Reuse(g.reviews))
-	g.splitWhere(len(g.reviews), 8, func(worker, i int) [][]graph.Node {
-		return g.reviewers[worker].pieces(g, g.reviews[i], g.scratch)
+	g.courting = dense.Extend(dense.Reuse(g.courting), len(g.reviews))
+	g.splitWhere(len(g.reviews), 4, func(worker, i int) [][]graph.Node {
+		pieces := g.reviewers[worker].pieces(g, g.reviews[i], g.scratch)
+		// Most groups have no partner. That is cheapest to learn now, with their edges at hand.
+		g.courting[i] = pieces != nil || g.partner(&g.workers[worker].Tally, g.reviews[i]) != cover.None
+		return pieces
 	})
-	for _, c := range g.reviews {
-		g.suitors.Add(c)
+	for i, c := range g.reviews {
+		if g.courting[i] {
+			g.suitors.Add(c)
+		}
 	}
 	g.settle()
 	for g.mergeSuitors() {

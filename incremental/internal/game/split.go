@@ -28,7 +28,8 @@ func (r *reviewer) pieces(game *Game, c cover.Group, places []uint32) [][]graph.
 	if p.Sums(c).Size < 4 {
 		return nil // a piece of one is a node move
 	}
-	r.members = slices.AppendSeq(dense.Reuse(r.members), p.Residents(c))
+	r.members = p.AppendResidents(dense.Reuse(r.members), c)
+	game.g.Prefetch(r.members)
 	slices.Sort(r.members)
 	for i, n := range r.members {
 		places[n] = uint32(i)

@@ -38,5 +38,7 @@ const (
 	maxHosts = 15
 
 	// hubEdges is the number of edges above which a node is not played at every touch.
-	hubEdges = 512
+	// It is played about hubLots times while all of its ties change once.
+	hubEdges = 256
+	hubLots  = 32
 )

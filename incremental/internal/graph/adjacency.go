@@ -11,9 +11,8 @@ import (
 // and has a table from neighbour to place in Graph.hubs.
 const scanLimit = 128
 
-func (e Edge) key() uint64 {
-	return dense.Pair(e.To+1, math.Float32bits(e.weight)>>31)
-}
+// key tells a node's edges apart. It is never zero.
+func (e Edge) key() uint32 { return (e.To+1)<<1 | math.Float32bits(e.weight)>>31 }
 
 // mirror is the edge from u as its far end sees it.
 func (g *Graph) mirror(u Node, weight float32) Edge {
@@ -28,7 +27,7 @@ func (g *Graph) place(n Node, e Edge) int {
 	edges := g.nodes[n].edges
 	if len(edges) > scanLimit {
 		index := g.hubs[n]
-		if at := index.Find(e.key()); at >= 0 {
+		if at := index.Find(uint64(e.key())); at >= 0 {
 			return int(index.Value(at))
 		}
 		return -1
@@ -52,9 +51,12 @@ func (g *Graph) weight(u, v Node) float32 {
 // set gives the edge from u to v a weight, where 0 removes it, and returns the
 // weight that it had. Degrees are brought up to date when the step ends.
 func (g *Graph) set(u, v Node, weight float32) (old float32) {
-	i := g.place(u, Edge{v, 1})
-	if i >= 0 {
-		old = g.nodes[u].edges[i].weight
+	// Most edges that are set are new, which the end with fewer edges shows soonest.
+	i := -1
+	if len(g.nodes[u].edges) <= len(g.nodes[v].edges) || weight == 0 || g.place(v, g.mirror(u, 1)) >= 0 {
+		if i = g.place(u, Edge{v, 1}); i >= 0 {
+			old = g.nodes[u].edges[i].weight
+		}
 	}
 	switch {
 	case old == weight:
@@ -95,7 +97,7 @@ func (g *Graph) attach(n Node, e Edge) {
 	case len(edges) == scanLimit:
 		g.indexHub(n)
 	case len(edges) > scanLimit:
-		g.hubs[n].Insert(e.key(), uint32(len(edges)))
+		g.hubs[n].Insert(uint64(e.key()), uint32(len(edges)))
 	}
 }
 
@@ -105,7 +107,7 @@ func (g *Graph) indexHub(n Node) {
 	index := new(dense.Table)
 	index.Reserve(len(g.nodes[n].edges))
 	for i, e := range g.nodes[n].edges {
-		index.Insert(e.key(), uint32(i))
+		index.Insert(uint64(e.key()), uint32(i))
 	}
 	g.hubs[n] = index
 }
@@ -118,8 +120,8 @@ func (g *Graph) detach(n Node, i int) {
 		delete(g.hubs, n)
 	case last > scanLimit:
 		index := g.hubs[n]
-		index.SetValue(index.Find(edges[last].key()), uint32(i))
-		index.Delete(index.Find(edges[i].key()))
+		index.SetValue(index.Find(uint64(edges[last].key())), uint32(i))
+		index.Delete(index.Find(uint64(edges[i].key())))
 	}
 	edges[i] = edges[last]
 	edges = edges[:last]
@@ -131,18 +133,20 @@ func (g *Graph) detach(n Node, i int) {
 
 // layOut gives the nodes of an empty graph room for the given numbers of edges,
 // side by side in one allocation.
-func (g *Graph) layOut(counts []uint32) {
+func (g *Graph) layOut(counts []uint32) (block []Edge) {
 	total := 0
 	for _, count := range counts {
 		if count > 0 {
 			total += roomFor(int(count))
 		}
 	}
-	block := make([]Edge, total)
+	block = dense.Extend(block, total)
+	rest := block
 	for n, count := range counts {
 		if count > 0 {
 			room := roomFor(int(count))
-			g.nodes[n].edges, block = block[:0:room], block[room:]
+			g.nodes[n].edges, rest = rest[:0:room], rest[room:]
 		}
 	}
+	return block
 }

@@ -1,6 +1,10 @@
 package graph
 
-import "github.com/shoal/shoal/incremental/internal/dense"
+import (
+	"slices"
+
+	"github.com/shoal/shoal/incremental/internal/dense"
+)
 
 // Apply ends the open step: it applies the staged events in order, and then
 // expires the adds from before cutoff. The Delta holds until the next step opens.
@@ -11,30 +15,42 @@ func (g *Graph) Apply(cutoff int64) *Delta {
 	s.applied, s.cutoff = true, cutoff
 
 	g.numberNewNodes()
-	if d.Cold {
-		g.layOutForAdds()
-	}
-	times, ids := s.times, s.ids
-	for _, block := range s.ops {
-		for _, o := range block {
-			var at int64
-			var id string
-			if g.Expiring && o.kind.adds() {
-				at, times = times[0], times[1:]
-			}
-			if o.kind == opAddWithID || o.kind == opRemoveByID {
-				id, ids = ids[0], ids[1:]
-			}
-			if !g.applyOp(o, at, id) {
-				d.Absent++
-			}
-		}
+	if !d.Cold || !g.loadInBulk() {
+		g.applyInOrder()
 	}
 	if g.Expiring {
 		d.Expired = g.expire(cutoff)
 	}
 	g.finishDelta()
 	return d
+}
+
+func (g *Graph) applyInOrder() {
+	times, ids := g.stage.times, g.stage.ids
+	var ends [2 * PrefetchSize]Node
+	for _, block := range g.stage.ops {
+		for ops := range slices.Chunk(block, PrefetchSize) {
+			for i, o := range ops {
+				ends[2*i], ends[2*i+1] = o.src, o.dst
+			}
+			if len(g.nodes) > 0 {
+				g.Prefetch(ends[:2*len(ops)])
+			}
+			for _, o := range ops {
+				var at int64
+				var id string
+				if g.Expiring && o.kind.adds() {
+					at, times = times[0], times[1:]
+				}
+				if o.kind == opAddWithID || o.kind == opRemoveByID {
+					id, ids = ids[0], ids[1:]
+				}
+				if !g.applyOp(o, at, id) {
+					g.delta.Absent++
+				}
+			}
+		}
+	}
 }
 
 // applyOp reports false for the removal of something absent.
@@ -86,21 +102,4 @@ func (g *Graph) numberNewNodes() {
 			}
 		}
 	}
-}
-
-func (g *Graph) layOutForAdds() {
-	// An empty graph has only new nodes, and they have the lowest numbers.
-	counts := make([]uint32, len(g.stage.numbered))
-	for _, block := range g.stage.ops {
-		for _, o := range block {
-			if o.kind.adds() {
-				counts[o.src]++
-				counts[o.dst]++
-			}
-		}
-	}
-	for n := range counts {
-		counts[n] = min(counts[n], uint32(len(counts))) // the rest are repeats
-	}
-	g.layOut(counts)
 }

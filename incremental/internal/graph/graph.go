@@ -99,20 +99,6 @@ func (g *Graph) Weight(e Edge) int64 {
 	return max(1, int64(math.Abs(float64(e.weight))*g.scale))
 }
 
-// Prefetch starts to load the edges of some nodes. A loop this tight has many cache
-// misses in flight at once, where the caller's own would take them one by one. The
-// result means nothing; it only keeps the loads from being compiled away.
-//
-//go:noinline
-func (g *Graph) Prefetch(nodes []Node) (sum Node) {
-	for _, n := range nodes {
-		if edges := g.nodes[n].edges; len(edges) > 0 {
-			sum += edges[0].To + edges[len(edges)-1].To
-		}
-	}
-	return sum
-}
-
 // Between is the weight of the edges between u and v, in both directions.
 func (g *Graph) Between(u, v Node) int64 {
 	w := g.units(g.weight(u, v))

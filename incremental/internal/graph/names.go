@@ -68,6 +68,9 @@ func (m *names) intern(name string) Node {
 		return m.table.Value(at)
 	}
 	n := pending | Node(len(m.fresh))
+	if len(m.fresh) == cap(m.fresh) {
+		m.fresh = slices.Grow(m.fresh, len(m.fresh)) // by doubling, which leaves the least garbage
+	}
 	m.fresh = append(m.fresh, strings.Clone(name)) // name may be a slice of a whole block of input
 	m.table.Insert(key, n)
 	return n

@@ -1,6 +1,10 @@
 package graph
 
-import "math"
+import (
+	"math"
+
+	"github.com/shoal/shoal/incremental/internal/fastlog"
+)
 
 // Floating-point running sums drift: add 1e12 to 1e-9, take it away, and the
 // small part is lost. So weights are counted in whole units, where the unit is a
@@ -87,7 +91,7 @@ func EntropyTerm(weight, volume int64) int64 {
 	if weight == 0 {
 		return 0
 	}
-	return int64(float64(weight) * math.Log(float64(volume)) * (math.Log2E / EntropyScale))
+	return int64(float64(weight) * fastlog.Ln(float64(volume)) * (math.Log2E / EntropyScale))
 }
 
 // DegreeTerms is the sum of EntropyTerm(d, d) over the degrees d of all nodes.

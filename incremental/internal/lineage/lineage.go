@@ -44,6 +44,7 @@ type Lineage struct {
 	diff    *cover.Diff
 	parties []party
 	partyOf []int32 // by group: its place in parties, counted from 1
+	inDoubt dense.Set
 	flows   []dense.Keyed[struct{}]
 	sorter  dense.Sorter[struct{}]
 	changes []Change

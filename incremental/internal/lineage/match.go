@@ -45,22 +45,42 @@ func (l *Lineage) gather(diff *cover.Diff) {
 	for _, d := range diff.Groups {
 		l.enter(d)
 	}
+	// Flows between two communities that plainly go on decide nothing.
+	for i := range l.parties {
+		if p := &l.parties[i]; !l.goesOn(p) {
+			l.inDoubt.Add(p.group)
+		}
+	}
 	for _, d := range diff.Nodes {
-		for _, a := range d.Before {
-			if l.ids[a] == 0 {
-				continue
-			}
-			stayed := slices.Contains(d.After, a)
-			for _, b := range d.After {
-				if (!stayed || !slices.Contains(d.Before, b)) && l.cover.Size(b) >= l.minSize {
-					l.enter(cover.GroupDiff{Group: a})
-					l.enter(cover.GroupDiff{Group: b})
-					l.flows = append(l.flows, dense.Keyed[struct{}]{Key: dense.Pair(a, b)})
-				}
+		if slices.ContainsFunc(d.Before, l.inDoubt.Has) || slices.ContainsFunc(d.After, l.inDoubt.Has) {
+			l.addFlows(d)
+		}
+	}
+	for i := range l.parties {
+		l.inDoubt.Remove(l.parties[i].group)
+	}
+	l.sorter.Sort(l.flows)
+}
+
+// goesOn reports whether a community has kept its group and half of its members.
+func (l *Lineage) goesOn(p *party) bool {
+	return p.oldID != 0 && p.after >= l.minSize && 2*len(p.left) <= p.before
+}
+
+func (l *Lineage) addFlows(d cover.NodeDiff) {
+	for _, a := range d.Before {
+		if l.ids[a] == 0 {
+			continue
+		}
+		stayed := slices.Contains(d.After, a)
+		for _, b := range d.After {
+			if (!stayed || !slices.Contains(d.Before, b)) && l.cover.Size(b) >= l.minSize {
+				l.enter(cover.GroupDiff{Group: a})
+				l.enter(cover.GroupDiff{Group: b})
+				l.flows = append(l.flows, dense.Keyed[struct{}]{Key: dense.Pair(a, b)})
 			}
 		}
 	}
-	l.sorter.Sort(l.flows)
 }
 
 func (l *Lineage) enter(d cover.GroupDiff) {
@@ -98,9 +118,7 @@ func (l *Lineage) oldID(group cover.Group) ID {
 func (l *Lineage) match() {
 	for i := range l.parties {
 		if p := &l.parties[i]; p.oldID != 0 && p.after >= l.minSize {
-			stayed := p.before - len(p.left)
-			offer(p, p, stayed)
-			if 2*stayed >= p.before {
+			if offer(p, p, p.before-len(p.left)); l.goesOn(p) {
 				// Many of them may also be guests elsewhere; that is no move.
 				p.heirFlow = p.before
 			}

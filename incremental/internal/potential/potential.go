@@ -2,9 +2,8 @@
 package potential
 
 import (
-	"math"
-
 	"github.com/shoal/shoal/incremental/internal/cover"
+	"github.com/shoal/shoal/incremental/internal/fastlog"
 )
 
 // Potential is the function that node moves raise,
@@ -17,7 +16,7 @@ import (
 type Potential struct{ Offset, Reach float64 }
 
 // Rate is what one unit of inner weight earns in a group of volume v.
-func (f Potential) Rate(v int64) float64 { return math.Log(f.Offset + f.Reach/float64(v)) }
+func (f Potential) Rate(v int64) float64 { return fastlog.Ln(f.Offset + f.Reach/float64(v)) }
 
 // Worth is a group's term of F.
 func (f Potential) Worth(inner, volume int64) float64 {

@@ -1,0 +1,32 @@
+package graph
+
+import "github.com/shoal/shoal/incremental/internal/dense"
+
+// A step spends most of its time waiting for memory. So work goes in small runs,
+// and what a run will read is asked for first, as in [dense.Prefetch].
+
+// PrefetchSize is a good length for such a run.
+const PrefetchSize = 32
+
+// Prefetch starts to load some nodes and their first edges. The result means nothing.
+//
+//go:noinline
+func (g *Graph) Prefetch(nodes []Node) (sum Node) {
+	dense.Prefetch(g.nodes, nodes)
+	for _, n := range nodes {
+		if edges := g.nodes[n].edges; len(edges) > 0 {
+			last := len(edges) - 1
+			sum += edges[0].To + edges[min(8, last)].To + edges[min(16, last)].To + edges[last].To
+		}
+	}
+	return sum
+}
+
+// PrefetchNames starts to load what staging an event with these names will read.
+func (g *Graph) PrefetchNames(names []string) {
+	var keys [2 * PrefetchSize]uint64
+	for i, name := range names {
+		keys[i] = nameKey(name)
+	}
+	g.names.table.Prefetch(keys[:len(names)])
+}
