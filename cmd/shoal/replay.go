@@ -1,7 +1,9 @@
 package main
 
 import (
+	"context"
 	"fmt"
+	"io"
 	"path/filepath"
 	"strings"
 
@@ -34,7 +36,7 @@ the communities. The lines are those that "shoal run" would publish. The file
 				o.Format = jsonLines(o.Tracking.Graph)
 			}
 			if reportPath == "" {
-				return a.replay(cmd, paths, o)
+				return a.runFiles(cmd, pipeline.Replay, paths, o)
 			}
 			// If its value is forgotten, the flag takes an input file, which must survive.
 			if ext := strings.ToLower(filepath.Ext(reportPath)); ext != ".html" && ext != ".htm" {
@@ -42,7 +44,7 @@ the communities. The lines are those that "shoal run" would publish. The file
 			}
 			report := web.NewReport(o.Tracking.Graph)
 			o.Observe = report.Observe
-			return report.Save(reportPath, func() error { return a.replay(cmd, paths, o) })
+			return report.Save(reportPath, func() error { return a.runFiles(cmd, pipeline.Replay, paths, o) })
 		},
 	}
 	o.Tracking.Flags(cmd.Flags())
@@ -53,8 +55,10 @@ the communities. The lines are those that "shoal run" would publish. The file
 	return cmd
 }
 
-// replay checks the settings, and runs the files between the standard streams.
-func (a *app) replay(cmd *cobra.Command, paths []string, o pipeline.ReplayOptions) error {
+type filePipeline func(context.Context, []string, io.Writer, pipeline.ReplayOptions) error
+
+// runFiles checks the settings, and runs the files between the standard streams.
+func (a *app) runFiles(cmd *cobra.Command, run filePipeline, paths []string, o pipeline.ReplayOptions) error {
 	if err := validate(o.Tracking, o.Input); err != nil {
 		return err
 	}
@@ -63,7 +67,7 @@ func (a *app) replay(cmd *cobra.Command, paths []string, o pipeline.ReplayOption
 		return usage(err)
 	}
 	o.Stdin, o.Progress, o.Log = a.in, a.err, a.log
-	return pipeline.Replay(cmd.Context(), paths, a.out, o)
+	return run(cmd.Context(), paths, a.out, o)
 }
 
 func jsonLines(graph string) func([]byte, incremental.Step) []byte {

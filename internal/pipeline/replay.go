@@ -55,7 +55,10 @@ func Replay(ctx context.Context, paths []string, out io.Writer, o ReplayOptions)
 	}
 	defer files.Close()
 
-	stopBar := watchReplay(o.Progress, files, tracker)
+	stopBar := watchProgress(o.Progress, files, tracker.OnProgress, func() uint64 {
+		number, _ := tracker.Last()
+		return number
+	})
 	defer stopBar()
 	if terminal.Is(out) {
 		out = clearingWriter{out, stopBar}
@@ -133,9 +136,9 @@ func printSteps(queue *handoff[[]incremental.Step], out io.Writer, format func([
 	}
 }
 
-// watchReplay shows how much of the files is read or, during a long step, how
+// watchProgress shows how much of the files is read or, during a long step, how
 // far that step is.
-func watchReplay(w io.Writer, files *ingest.Files, tracker *incremental.Tracker) (stop func()) {
+func watchProgress(w io.Writer, files *ingest.Files, onProgress func(func(done, total int)), step func() uint64) (stop func()) {
 	type stepProgress struct {
 		number      uint64
 		done, total int
@@ -144,10 +147,7 @@ func watchReplay(w io.Writer, files *ingest.Files, tracker *incremental.Tracker)
 		return func() {}
 	}
 	var latest atomic.Pointer[stepProgress]
-	tracker.OnProgress(func(done, total int) {
-		number, _ := tracker.Last()
-		latest.Store(&stepProgress{number, done, total})
-	})
+	onProgress(func(done, total int) { latest.Store(&stepProgress{step(), done, total}) })
 	var before *stepProgress
 	return terminal.WatchStages(w, func() (string, int64, int64) {
 		now := latest.Load()

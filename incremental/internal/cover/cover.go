@@ -5,6 +5,7 @@
 package cover
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/RoaringBitmap/roaring/v2"
@@ -85,6 +86,36 @@ func (c *Cover) SetGuestOf(n graph.Node, groups []Group) {
 	}
 	c.guestOf[n] = append([]Group(nil), groups...)
 	c.moved.Add(n)
+}
+
+// All yields the members of every group in order of number, sorted. It needs no
+// Commit, and walks all nodes.
+func (c *Cover) All() iter.Seq[[]graph.Node] {
+	return func(yield func([]graph.Node) bool) {
+		each := func(visit func(Group, graph.Node)) {
+			for n, home := range c.home {
+				visit(home, graph.Node(n))
+				for _, group := range c.guestOf[n] {
+					visit(group, graph.Node(n))
+				}
+			}
+		}
+		ends := make([]int, c.Span()+1)
+		each(func(group Group, _ graph.Node) { ends[group+1]++ })
+		for group := range c.Span() {
+			ends[group+1] += ends[group]
+		}
+		members := make([]graph.Node, ends[c.Span()])
+		each(func(group Group, n graph.Node) {
+			members[ends[group]] = n
+			ends[group]++
+		})
+		for group := 1; group < c.Span(); group++ {
+			if !yield(members[ends[group-1]:ends[group]]) {
+				return
+			}
+		}
+	}
 }
 
 // Members returns the members that a group had at the last Commit, or nil. The

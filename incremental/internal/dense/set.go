@@ -3,7 +3,10 @@
 // element, so the garbage collector never looks inside them.
 package dense
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // Set is a set of numbers that hands them out in ascending order, so that the
 // order in which they were added cannot reach a result. A second level of bits
@@ -64,6 +67,9 @@ func (s *Set) Drain(dst []uint32) []uint32 {
 	for ; s.low < len(s.used); s.low++ {
 		for u := s.used[s.low]; u != 0; u &= u - 1 {
 			w := s.low<<6 | bits.TrailingZeros64(u)
+			if cap(dst)-len(dst) < 64 {
+				dst = slices.Grow(dst, len(dst)+64) // by doubling, which leaves the least garbage
+			}
 			for b := s.words[w]; b != 0; b &= b - 1 {
 				dst = append(dst, uint32(w<<6|bits.TrailingZeros64(b)))
 			}

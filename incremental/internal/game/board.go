@@ -42,9 +42,9 @@ const (
 	alone = ^cover.Group(0)
 	// A round with at least minParallel nodes is thought through on all cores,
 	// batchSize nodes at a time.
-	minParallel = 128
+	minParallel = 48
 	batchSize   = 4096
-	grain       = graph.PrefetchSize
+	grain       = graph.PrefetchSize / 2
 )
 
 // settle plays the queued nodes, in rounds and in order of number, until none

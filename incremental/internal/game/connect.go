@@ -11,6 +11,7 @@ import (
 // connect cuts the groups that have come apart, and reports whether there were any.
 func (g *Game) connect() (cut bool) {
 	g.round, g.ends, g.runs = g.loose.Drain(dense.Reuse(g.round)), dense.Reuse(g.ends), dense.Reuse(g.runs)
+	g.ends = slices.Grow(g.ends, len(g.round))
 	for _, n := range g.round {
 		g.ends = append(g.ends, dense.Keyed[graph.Node]{Key: uint64(g.p.Home(n)), Value: n})
 	}

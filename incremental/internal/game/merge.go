@@ -65,7 +65,8 @@ func (b *board) partner(t *cover.Tally, c cover.Group) cover.Group {
 	}
 	other := b.p.Sums(best.Group)
 	joint := b.Rate(own.Volume + other.Volume)
-	if !b.carries(b.votes(c, best.Group, joint)+b.votes(best.Group, c, joint), own.Size+other.Size) {
+	voters, ayes := own.Size+other.Size, b.votes(c, best.Group, joint)
+	if !b.carries(ayes+min(best.Edges, other.Size), voters) || !b.carries(ayes+b.votes(best.Group, c, joint), voters) {
 		return cover.None
 	}
 	return best.Group

@@ -1,6 +1,10 @@
 package graph
 
-import "github.com/shoal/shoal/incremental/internal/dense"
+import (
+	"slices"
+
+	"github.com/shoal/shoal/incremental/internal/dense"
+)
 
 // Delta is the net effect of a step. Its lists are sorted, so it does not depend
 // on the order of unrelated events.
@@ -79,7 +83,8 @@ func (g *Graph) finishDelta() {
 		d.ends.Add(n)
 	}
 	ends := d.ends.Drain(d.Touched)
-	d.Touched = ends[:0]
+	d.Touched, d.degrees = ends[:0], slices.Grow(d.degrees, len(ends))
+	d.Appeared = slices.Grow(d.Appeared, len(g.stage.numbered))
 	for _, n := range ends {
 		before, exists := g.nodes[n].degree, len(g.nodes[n].edges) > 0
 		switch {

@@ -108,10 +108,14 @@ func (m *names) number() (byPlace, ascending []Node) {
 			n = Node(len(m.byNode))
 			m.byNode = append(m.byNode, "")
 		}
-		name := m.fresh[o.Value]
-		m.byNode[n] = name
-		m.table.SetValue(m.place(name, nameKey(name)), n)
+		m.byNode[n] = m.fresh[o.Value]
 		byPlace[o.Value], ascending[i] = n, n
+	}
+	for i, name := range m.fresh {
+		if i%PrefetchSize == 0 {
+			m.prefetch(m.fresh[i:min(i+PrefetchSize, len(m.fresh))])
+		}
+		m.table.SetValue(m.place(name, nameKey(name)), byPlace[i])
 	}
 	m.fresh = nil
 	return byPlace, ascending

@@ -23,10 +23,12 @@ func (g *Graph) Prefetch(nodes []Node) (sum Node) {
 }
 
 // PrefetchNames starts to load what staging an event with these names will read.
-func (g *Graph) PrefetchNames(names []string) {
+func (g *Graph) PrefetchNames(names []string) { g.names.prefetch(names) }
+
+func (m *names) prefetch(names []string) {
 	var keys [2 * PrefetchSize]uint64
 	for i, name := range names {
 		keys[i] = nameKey(name)
 	}
-	g.names.table.Prefetch(keys[:len(names)])
+	m.table.Prefetch(keys[:len(names)])
 }

@@ -23,24 +23,75 @@ func For(workers, n, grain int, body func(worker, from, to int)) {
 		}
 		return
 	}
-	// The caller waits for ranges, not for workers: one that gets no core until
-	// the work is done holds nobody up.
-	var next atomic.Int64
-	var ranges sync.WaitGroup
-	ranges.Add((n + grain - 1) / grain)
-	work := func(worker int) {
-		for {
-			from := int(next.Add(int64(grain))) - grain
-			if from >= n {
-				return
-			}
-			body(worker, from, min(from+grain, n))
-			ranges.Done()
+	j := &job{body: body, n: n, grain: grain, workers: workers}
+	ranges := (n + grain - 1) / grain
+	j.left.Store(int64(ranges))
+	j.done.Add(1)
+	posted.Store(j)
+	for range workers - 1 - int(lingering.Load()) {
+		go help(j)
+	}
+	j.work(0)
+	posted.CompareAndSwap(j, nil)
+
+	// The caller waits for ranges, not for helpers: one that gets no core until the
+	// work is done holds nobody up. The last range is usually moments from its end,
+	// and a caller that slept would wake on another core, with a cold cache.
+	for spins := 0; j.left.Load() > 0 && spins < callerSpins; spins++ {
+	}
+	j.done.Wait()
+}
+
+// Waking a core can take longer than a small job. So a helper that has finished one
+// lingers for a fraction of a millisecond, yielding to any other goroutine, and
+// takes up the next job that is posted.
+var (
+	posted    atomic.Pointer[job]
+	lingering atomic.Int32
+)
+
+const (
+	callerSpins = 200_000
+	helperSpins = 4000
+)
+
+type job struct {
+	body              func(worker, from, to int)
+	n, grain, workers int
+
+	helpers, next, left atomic.Int64
+	done                sync.WaitGroup
+}
+
+func (j *job) work(worker int) {
+	for {
+		from := int(j.next.Add(int64(j.grain))) - j.grain
+		if from >= j.n {
+			return
+		}
+		j.body(worker, from, min(from+j.grain, j.n))
+		if j.left.Add(-1) == 0 {
+			j.done.Done()
 		}
 	}
-	for worker := 1; worker < workers; worker++ {
-		go work(worker)
+}
+
+func help(j *job) {
+	for ; j != nil; j = linger(j) {
+		if worker := int(j.helpers.Add(1)); worker < j.workers {
+			j.work(worker)
+		}
 	}
-	work(0)
-	ranges.Wait()
+}
+
+func linger(last *job) *job {
+	lingering.Add(1)
+	defer lingering.Add(-1)
+	for range helperSpins {
+		if j := posted.Load(); j != nil && j != last {
+			return j
+		}
+		runtime.Gosched()
+	}
+	return nil
 }

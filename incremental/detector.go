@@ -1,0 +1,52 @@
+package incremental
+
+import (
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/shoal/shoal/config"
+)
+
+// Detector finds the communities of one graph, once. They are those of a Tracker's
+// first step, but with no ids and changes to keep it takes far less time and memory.
+type Detector struct{ tracker *Tracker }
+
+// NewDetector returns the detector of an empty graph. It refuses what New refuses.
+func NewDetector(settings config.Tracking) (*Detector, error) {
+	settings.Window = 0
+	tracker, err := New(settings)
+	if err != nil {
+		return nil, err
+	}
+	return &Detector{tracker}, nil
+}
+
+// Add applies events as [Tracker.Add] does. Nothing expires.
+func (d *Detector) Add(events ...Event) error { return d.tracker.Add(events...) }
+
+// OnProgress asks for reports on how far Detect has come.
+func (d *Detector) OnProgress(report func(done, total int)) { d.tracker.OnProgress(report) }
+
+// Detect runs the method, and yields the sorted members of each community in a
+// slice that holds until the next. It may be called only once.
+func (d *Detector) Detect() iter.Seq[[]string] {
+	t := d.tracker
+	delta := t.graph.Apply(math.MinInt64)
+	t.graph.DropEvents()
+	if t.cover.Follow(delta); !delta.Empty() {
+		t.method.Step(1, delta)
+	}
+	return func(yield func([]string) bool) {
+		var names []string
+		for members := range t.cover.All() {
+			if len(members) < t.settings.MinSize {
+				continue
+			}
+			names = slices.Grow(names[:0], len(members))[:len(members)]
+			if t.fillNames(names, members); !yield(names) {
+				return
+			}
+		}
+	}
+}

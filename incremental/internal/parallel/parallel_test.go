@@ -1,0 +1,33 @@
+package parallel
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+)
+
+// Several callers at once share the lingering helpers, as the graphs of one service do.
+func TestEveryIndexRunsOnceAndNoWorkerTwiceAtATime(t *testing.T) {
+	var callers sync.WaitGroup
+	for workers := 1; workers <= 4; workers++ {
+		callers.Go(func() {
+			for n := range 300 {
+				runs, busy := make([]int, n), make([]atomic.Bool, workers)
+				For(workers, n, 7, func(worker, from, to int) {
+					if busy[worker].Swap(true) {
+						t.Errorf("worker %d runs twice at once", worker)
+					}
+					for i := from; i < to; i++ {
+						runs[i]++
+					}
+					busy[worker].Store(false)
+				})
+				if i := slices.IndexFunc(runs, func(count int) bool { return count != 1 }); i >= 0 {
+					t.Errorf("index %d of %d ran %d times", i, n, runs[i])
+				}
+			}
+		})
+	}
+	callers.Wait()
+}
