@@ -45,20 +45,30 @@ type Publisher struct {
 	store Store
 	log   *slog.Logger
 	// writer tells this Publisher's messages from those of any other.
-	writer string
+	writer   string
+	replicas int
 
 	published atomic.Uint64
 	// confirmed is the last message that the server acknowledged, if any.
 	confirmed atomic.Pointer[message]
 }
 
+// PublisherOption changes how a Publisher works.
+type PublisherOption func(*Publisher)
+
+// WithReplicas gives the stream n replicas, if the Publisher has to make it.
+func WithReplicas(n int) PublisherOption { return func(p *Publisher) { p.replicas = n } }
+
 // NewPublisher makes the graph's stream, or checks that it belongs to the store.
-func NewPublisher(ctx context.Context, nc *nats.Conn, graph string, store Store, log *slog.Logger) (*Publisher, error) {
+func NewPublisher(ctx context.Context, nc *nats.Conn, graph string, store Store, log *slog.Logger, options ...PublisherOption) (*Publisher, error) {
 	js, err := newJetStream(nc, graph)
 	if err != nil {
 		return nil, err
 	}
 	p := &Publisher{js: js, graph: graph, store: store, log: cmp.Or(log, slog.Default()), writer: rand.Text()[:8]}
+	for _, option := range options {
+		option(p)
+	}
 	if _, _, err := p.locate(ctx); lacksJetStream(err) {
 		return nil, errNoJetStream
 	} else if err != nil {
@@ -139,6 +149,7 @@ func (p *Publisher) openStream(ctx context.Context) (jetstream.Stream, error) {
 			Name:        name,
 			Description: description,
 			Subjects:    []string{subjectPrefix(p.graph) + ">"},
+			Replicas:    p.replicas,
 			// Message ids never repeat, so remembering them only costs the server memory.
 			Duplicates: time.Second,
 		})

@@ -121,13 +121,22 @@ func (s *Store) writeCheckpoint(step uint64) (size int64, err error) {
 	if err != nil {
 		return 0, err
 	}
+	if err := s.upload(checkpointObject, step, dir, name); err != nil {
+		return 0, err
+	}
+	err = keepOnly(dir, name)
+	return dir.Size(), err
+}
+
+// keepOnly removes all other files from dir.
+func keepOnly(dir disk.Dir, name string) error {
 	names, err := dir.FS.List(dir.Path)
 	for _, other := range names {
 		if other != name && err == nil {
 			err = dir.Remove(other)
 		}
 	}
-	return dir.Size(), disk.Named(dir.Path, err)
+	return disk.Named(dir.Path, err)
 }
 
 // stoppable keeps a large checkpoint from holding up Close.

@@ -134,7 +134,7 @@ func (s *Store) writeGroup(group []commit) error {
 	}
 	if len(entries) > 0 {
 		began := time.Now()
-		if err := s.journal.Append(entries); err != nil {
+		if err := s.appendSteps(entries); err != nil {
 			return err
 		}
 		s.update(func(st *state) {
@@ -153,10 +153,7 @@ func (s *Store) writeGroup(group []commit) error {
 
 // A bookmark holds a step and a position. It counts while that step is the last.
 func (s *Store) writeBookmark(position []byte) error {
-	err := s.dir.Write(bookmarkFile, func(w io.Writer) error {
-		_, err := w.Write(append(binary.BigEndian.AppendUint64(nil, s.current().Last), position...))
-		return err
-	})
+	err := s.writeSmall(bookmarkFile, append(binary.BigEndian.AppendUint64(nil, s.current().Last), position...))
 	if err == nil {
 		s.update(func(st *state) { st.position = position })
 	}

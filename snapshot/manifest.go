@@ -28,6 +28,7 @@ const (
 	journalDir    = "journal"
 	checkpointDir = "checkpoints"
 	indexDir      = "history"
+	dumpFile      = "history.dump" // while it is on its way to an archive
 )
 
 type manifest struct {
@@ -72,14 +73,25 @@ func (s *Store) readManifest() (m manifest, err error) {
 		m = manifest{format, rand.Text(), s.options.settings()}
 		return m, s.writeManifest(m)
 	}
-	if err == nil && m.Format != format {
-		err = fmt.Errorf("%s has format %d, and this shoal reads format %d; use a later release", path, m.Format, format)
+	if err == nil {
+		err = m.checkFormat(path)
 	}
 	return m, err
 }
 
+func (m manifest) checkFormat(place string) error {
+	if m.Format != format {
+		return fmt.Errorf("%s has format %d, and this shoal reads format %d; use a later release", place, m.Format, format)
+	}
+	return nil
+}
+
 func (s *Store) writeManifest(m manifest) error {
-	return s.dir.Write(manifestFile, func(w io.Writer) error { return json.NewEncoder(w).Encode(m) })
+	text, err := json.Marshal(m)
+	if err != nil {
+		return err
+	}
+	return s.writeSmall(manifestFile, append(text, '\n'))
 }
 
 // checkSettings refuses settings other than those of the stored steps. One that
@@ -99,7 +111,7 @@ func (s *Store) checkSettings(m manifest) error {
 			s.dir.Path, strings.Join(stored, " "), strings.Join(given, " "))
 	case len(stored) > 0:
 		// With no step stored, a first start with a wrong setting can be put right.
-		if err := s.dir.Remove(bookmarkFile); err != nil {
+		if err := s.writeSmall(bookmarkFile, nil); err != nil {
 			return err
 		}
 	case maps.Equal(settings, m.Settings):

@@ -52,6 +52,9 @@ func (s *Store) keepRetention() error {
 			if err := s.index.Sweep(s.life, st.First); err != nil {
 				return err
 			}
+			if err := s.trimArchive(st.First, keep); err != nil {
+				return err
+			}
 			sweepDebt = s.dir.Sub(indexDir).Size() / 2
 		}
 	}

@@ -39,6 +39,9 @@ type Options struct {
 	// Delivered, if set, returns the last step that has reached its subscribers.
 	// Retain drops neither that step nor later ones.
 	Delivered func() uint64
+	// Archive, if set, holds the store for other machines too. Whatever the
+	// directory holds that the archive does not is deleted.
+	Archive Archive
 	// Log defaults to slog.Default.
 	Log *slog.Logger
 }
@@ -54,6 +57,8 @@ type Store struct {
 	lock    io.Closer
 	journal *journal.Journal
 	index   *index.Index
+	// archivedFirst is the first step of the index that the archive holds.
+	archivedFirst uint64
 
 	life       context.Context // ends with the first failure, or with ErrClosed
 	stop       context.CancelCauseFunc
@@ -114,6 +119,16 @@ func open(dir disk.Dir, o Options, grain int64) (*Store, *incremental.Tracker, e
 		return nil, nil, err
 	}
 	o.Log = cmp.Or(o.Log, slog.Default())
+	s, tracker, err := start(dir, o, grain, false)
+	if _, damaged := errors.AsType[*disk.DamageError](err); o.Archive != nil && (damaged || errors.Is(err, errUnfit)) {
+		o.Log.Info("the copy of the store is of no use; fetching all of it again", "directory", dir.Path)
+		o.Log.Debug("the copy could not be used", "error", err)
+		return start(dir, o, grain, true)
+	}
+	return s, tracker, err
+}
+
+func start(dir disk.Dir, o Options, grain int64, afresh bool) (*Store, *incremental.Tracker, error) {
 	s := &Store{
 		options: o, grain: grain, dir: dir,
 		queue:   make(chan commit, queueSteps),
@@ -123,7 +138,7 @@ func open(dir disk.Dir, o Options, grain int64) (*Store, *incremental.Tracker, e
 		changed: make(chan struct{}),
 	}
 	s.life, s.stop = context.WithCancelCause(context.Background())
-	tracker, err := s.recover()
+	tracker, err := s.recover(afresh)
 	if err != nil {
 		_ = s.release()
 		return nil, nil, err
@@ -140,12 +155,17 @@ func open(dir disk.Dir, o Options, grain int64) (*Store, *incremental.Tracker, e
 	return s, tracker, nil
 }
 
-func (s *Store) recover() (tracker *incremental.Tracker, err error) {
+func (s *Store) recover(afresh bool) (tracker *incremental.Tracker, err error) {
 	if err := s.dir.Make(); err != nil {
 		return nil, err
 	}
 	if s.lock, err = lock(s.dir); err != nil {
 		return nil, err
+	}
+	if s.options.Archive != nil {
+		if err := s.fetch(afresh); err != nil {
+			return nil, err
+		}
 	}
 	// The manifest comes first: a store of a later format must not be touched.
 	m, err := s.readManifest()
@@ -227,17 +247,24 @@ func Remove(dir string, first func() error) error {
 	if err != nil {
 		return err
 	}
-	err = first()
-	// Without its manifest, a half-deleted store is refused and not continued.
-	for _, name := range []string{manifestFile, bookmarkFile, checkpointDir, indexDir, journalDir} {
-		if err == nil {
-			err = d.FS.RemoveAll(d.File(name))
-		}
+	if err = first(); err == nil {
+		err = removeContents(d)
 	}
 	if err = cmp.Or(err, held.Close()); err != nil {
 		return err
 	}
 	return d.FS.RemoveAll(dir)
+}
+
+// removeContents leaves the lock. The manifest goes first: without it, a
+// half-deleted store is not continued.
+func removeContents(d disk.Dir) error {
+	for _, name := range []string{manifestFile, bookmarkFile, checkpointDir, indexDir, dumpFile, journalDir} {
+		if err := d.FS.RemoveAll(d.File(name)); err != nil {
+			return err
+		}
+	}
+	return d.Sync()
 }
 
 func (s *Store) update(change func(*state)) {

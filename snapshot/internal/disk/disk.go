@@ -20,6 +20,9 @@ import (
 // Unfinished ends the name of a file that Write has not yet put in place.
 const Unfinished = ".tmp"
 
+// SumSize is the size of the checksum with which Write ends a file.
+const SumSize = crc32.Size
+
 const bufferSize = 256 << 10
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)

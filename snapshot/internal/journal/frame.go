@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -54,6 +55,36 @@ func appendFrame(dst []byte, e *Entry) ([]byte, error) {
 		dst = append(dst, part...)
 	}
 	return dst, nil
+}
+
+// Encode returns the frames of some steps, as a segment would hold them.
+func Encode(entries []Entry) (frames []byte, err error) {
+	for i := range entries {
+		if frames, err = appendFrame(frames, &entries[i]); err != nil {
+			return nil, err
+		}
+	}
+	return frames, nil
+}
+
+// Decode is the inverse of Encode. It checks all checksums, and keeps no part of frames.
+func Decode(frames []byte) (entries []Entry, err error) {
+	if int64(len(frames)) < headerSize {
+		return nil, io.ErrUnexpectedEOF
+	}
+	f := segmentFile{r: bytes.NewReader(frames), size: int64(len(frames))}
+	for at, step := int64(0), binary.BigEndian.Uint64(frames); at < f.size; step++ {
+		e := Entry{Step: step}
+		h, err := f.header(at, step)
+		for part := Part(0); err == nil && part < partCount; part++ {
+			e.Parts[part], err = f.part(at, &h, part)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("the frame of step %d is cut short or fails its checksum", step)
+		}
+		entries, at = append(entries, e), at+h.frameSize()
+	}
+	return entries, nil
 }
 
 // offset is the distance from the start of the frame to that of a part.

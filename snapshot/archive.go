@@ -1,0 +1,253 @@
+package snapshot
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/shoal/shoal/snapshot/internal/disk"
+	"github.com/shoal/shoal/snapshot/internal/index"
+	"github.com/shoal/shoal/snapshot/internal/journal"
+)
+
+// Archive holds a store away from the machine, so that another machine can go
+// on with it. It is then the truth: each write reaches it first, and the store's
+// directory is a copy that may be deleted whenever the store is closed.
+//
+// An archive has one writer at a time. Its methods are called from several
+// goroutines, and any error stops the store.
+type Archive interface {
+	// Append stores the steps from first to last, all or none of them.
+	Append(first, last uint64, frames []byte) error
+	// Commits visits in order what was appended, from the commit that holds the
+	// given step or from an earlier one.
+	Commits(step uint64, visit func(frames []byte) error) error
+	// Trim may drop the steps before keep.
+	Trim(keep uint64) error
+
+	// Put replaces a small value, and Get returns it, or nothing if there is none.
+	Put(name string, value []byte) error
+	Get(name string) ([]byte, error)
+
+	// Upload replaces a large value, Uploaded returns the step given with it or
+	// else 0, and Download reads it.
+	Upload(name string, step uint64, content *io.SectionReader) error
+	Uploaded(name string) (step uint64, err error)
+	Download(name string, read func(io.Reader) error) error
+}
+
+// The large values of an archive. The small ones are named like their files.
+const (
+	checkpointObject = "checkpoint"
+	historyObject    = "history"
+)
+
+// errUnfit says that the directory cannot be brought up to date with the archive.
+var errUnfit = errors.New("the steps here are not followed by those in the archive")
+
+// fetch makes the directory a copy of the archive. It copies only what is
+// missing if the directory holds an earlier state of the same store, unless told
+// to start afresh.
+func (s *Store) fetch(afresh bool) error {
+	a := s.options.Archive
+	text, err := a.Get(manifestFile)
+	if err != nil {
+		return err
+	}
+	if len(text) == 0 {
+		return removeContents(s.dir)
+	}
+	var archived, local manifest
+	if err := json.Unmarshal(text, &archived); err != nil {
+		return fmt.Errorf("the archived manifest: %w", err)
+	}
+	if err := archived.checkFormat("the archived store"); err != nil {
+		return err
+	}
+	_, err = s.dir.Read(manifestFile, func(r io.Reader) error { return json.NewDecoder(r).Decode(&local) })
+	if afresh = afresh || err != nil || local.ID != archived.ID; afresh {
+		if err := removeContents(s.dir); err != nil {
+			return err
+		}
+	}
+	if err := s.fetchSteps(); err != nil {
+		return err
+	}
+	if err := s.fetchCheckpoint(); err != nil {
+		return err
+	}
+	if err := s.fetchHistory(afresh); err != nil {
+		return err
+	}
+	bookmark, err := a.Get(bookmarkFile)
+	if err != nil {
+		return err
+	}
+	if err := s.writeLocal(bookmarkFile, bookmark); err != nil {
+		return err
+	}
+	// The manifest comes last, so that a fresh copy that is cut short is not used.
+	return s.writeLocal(manifestFile, text)
+}
+
+// fetchSteps appends to the journal the steps that only the archive has.
+func (s *Store) fetchSteps() error {
+	j, err := journal.Open(s.dir.Sub(journalDir), s.grain)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = j.Close() }()
+	_, held := j.Range()
+	var (
+		last    = held
+		joined  = held == 0 // the archive has the journal's last step
+		pending []journal.Entry
+		size    int
+	)
+	flush := func() (err error) {
+		if len(pending) > 0 {
+			err = j.Append(pending)
+		}
+		pending, size = nil, 0
+		return err
+	}
+	err = s.options.Archive.Commits(held, func(frames []byte) error {
+		entries, err := journal.Decode(frames)
+		if err != nil {
+			return fmt.Errorf("the archive is damaged after step %d: %w; rebuild the graph after `shoal reset`", last, err)
+		}
+		for _, e := range entries {
+			switch {
+			case e.Step < held:
+			case e.Step == held:
+				own, err := j.Read(held, journal.Position, journal.Record)
+				joined = err == nil && bytes.Equal(own.Parts[journal.Position], e.Parts[journal.Position]) &&
+					bytes.Equal(own.Parts[journal.Record], e.Parts[journal.Record])
+			case !joined:
+				return errUnfit
+			case last > 0 && e.Step != last+1:
+				return fmt.Errorf("the archive is damaged: step %d follows step %d; rebuild the graph after `shoal reset`", e.Step, last)
+			default:
+				pending, last = append(pending, e), e.Step
+			}
+		}
+		// One sync for each commit would make a long history slow to copy.
+		if size += len(frames); size < int(16*s.grain) {
+			return nil
+		}
+		return flush()
+	})
+	switch {
+	case err != nil:
+		return err
+	case !joined:
+		return errUnfit
+	}
+	return flush()
+}
+
+// fetchCheckpoint leaves the archive's checkpoint as the only one. A later one
+// here would let retention drop steps that the archive's needs.
+func (s *Store) fetchCheckpoint() error {
+	step, err := s.options.Archive.Uploaded(checkpointObject)
+	if err != nil {
+		return err
+	}
+	dir, name := s.dir.Sub(checkpointDir), disk.Name(step, checkpointSuffix)
+	if err := dir.Make(); err != nil {
+		return err
+	}
+	if _, missing := dir.FS.Stat(dir.File(name)); missing != nil && step > 0 {
+		err = dir.Write(name, func(w io.Writer) error {
+			return s.options.Archive.Download(checkpointObject, func(r io.Reader) error {
+				_, err := io.Copy(w, r)
+				return err
+			})
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return keepOnly(dir, name)
+}
+
+// fetchHistory gives a fresh copy the index that the trimmed steps had led to.
+func (s *Store) fetchHistory(afresh bool) (err error) {
+	s.archivedFirst, err = s.options.Archive.Uploaded(historyObject)
+	if err != nil || s.archivedFirst == 0 || !afresh {
+		return err
+	}
+	x, err := index.Open(s.dir.Sub(indexDir))
+	if err != nil {
+		return err
+	}
+	return errors.Join(s.options.Archive.Download(historyObject, x.Load), x.Close())
+}
+
+// upload sends a file that disk.Dir.Write has made to the archive, if there is one.
+func (s *Store) upload(object string, step uint64, dir disk.Dir, name string) error {
+	if s.options.Archive == nil {
+		return nil
+	}
+	f, size, err := dir.Open(name)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = f.Close() }()
+	return s.options.Archive.Upload(object, step, io.NewSectionReader(f, 0, size-disk.SumSize))
+}
+
+// trimArchive drops the steps before keep from the archive, if there is one.
+// The index cannot be made again without them, so it goes there first. It holds
+// all steps from first on.
+func (s *Store) trimArchive(first, keep uint64) error {
+	// A copy that has lain unused can be behind the archive in its retention.
+	if s.options.Archive == nil || first <= s.archivedFirst {
+		return nil
+	}
+	if err := s.dir.Write(dumpFile, s.index.Dump); err != nil {
+		return err
+	}
+	if err := errors.Join(s.upload(historyObject, first, s.dir, dumpFile), s.dir.Remove(dumpFile)); err != nil {
+		return err
+	}
+	s.archivedFirst = first
+	return s.options.Archive.Trim(keep)
+}
+
+// writeSmall replaces a small file, or removes it if there is no content. The
+// archive, if there is one, comes first.
+func (s *Store) writeSmall(name string, content []byte) error {
+	if s.options.Archive != nil {
+		if err := s.options.Archive.Put(name, content); err != nil {
+			return err
+		}
+	}
+	return s.writeLocal(name, content)
+}
+
+func (s *Store) writeLocal(name string, content []byte) error {
+	if len(content) == 0 {
+		return s.dir.Remove(name)
+	}
+	return s.dir.Write(name, func(w io.Writer) error {
+		_, err := w.Write(content)
+		return err
+	})
+}
+
+// appendSteps makes steps durable: in the archive, if there is one, and then here.
+func (s *Store) appendSteps(entries []journal.Entry) error {
+	if s.options.Archive != nil {
+		frames, err := journal.Encode(entries)
+		if err != nil {
+			return err
+		}
+		if err := s.options.Archive.Append(entries[0].Step, entries[len(entries)-1].Step, frames); err != nil {
+			return err
+		}
+	}
+	return s.journal.Append(entries)
+}

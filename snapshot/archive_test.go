@@ -1,0 +1,137 @@
+package snapshot
+
+import (
+	"context"
+	"testing"
+	"time"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/internal/archive"
+	"github.com/shoal/shoal/internal/brokertest"
+)
+
+// shared is a script whose store is kept in JetStream.
+type shared struct {
+	script
+	t     *testing.T
+	conn  *nats.Conn
+	graph string
+}
+
+func newShared(t *testing.T, steps int) *shared {
+	conn, err := nats.Connect(brokertest.NATS(t))
+	must(t, err)
+	t.Cleanup(conn.Close)
+	return &shared{newScript(t, testOptions(), drifting(steps)), t, conn, brokertest.Name(t)}
+}
+
+// counting counts the commits that a takeover reads.
+type counting struct {
+	*archive.Archive
+	commits int
+}
+
+func (c *counting) Commits(step uint64, visit func([]byte) error) error {
+	return c.Archive.Commits(step, func(frames []byte) error {
+		c.commits++
+		return visit(frames)
+	})
+}
+
+func (sh *shared) claim() *counting {
+	sh.t.Helper()
+	a, err := archive.Claim(sh.t.Context(), sh.conn, archive.Options{
+		Graph: sh.graph, Log: sh.options.Log, Entitled: func(context.Context) error { return nil },
+	})
+	must(sh.t, err)
+	sh.t.Cleanup(func() { _ = a.Close() })
+	c := &counting{Archive: a}
+	sh.options.Archive = c
+	return c
+}
+
+// takeOver opens the store on a machine, and checks the step at which it stands.
+func (sh *shared) takeOver(machine vfs.FS, step uint64) (*Store, *incremental.Tracker, *counting) {
+	sh.t.Helper()
+	a := sh.claim()
+	s, tracker, err := sh.open(machine)
+	must(sh.t, err)
+	sh.t.Cleanup(func() { _ = s.Close() })
+	equal(sh.t, s.Stats().Last, step, "the step after a takeover")
+	return s, tracker, a
+}
+
+func TestAnotherMachineGoesOnWithTheSameStore(t *testing.T) {
+	t.Parallel()
+	sh, home := newShared(t, 120), vfs.NewMem()
+	first, tracker, _ := sh.takeOver(home, 0)
+	must(t, sh.play(t, first, tracker, 60))
+	eventually(t, "a checkpoint", func() bool { return first.Stats().Checkpoint > 0 })
+
+	second, next, _ := sh.takeOver(vfs.NewMem(), 60)
+	equal(t, second.ID(), first.ID(), "the id")
+	if second.Stats().Checkpoint == 0 {
+		t.Error("the checkpoint was not used")
+	}
+	is(t, sh.play(t, first, tracker, 61), archive.ErrFenced)
+	equal(t, first.Stats().Last, 60, "the last step of the fenced store")
+	is(t, first.Close(), archive.ErrFenced)
+	must(t, sh.play(t, second, next, 70))
+	must(t, second.Bookmark([]byte("further")))
+	must(t, second.Close())
+
+	third, _, a := sh.takeOver(home, 70)
+	equal(t, a.commits, 11, "the commits that a machine with 60 steps read")
+	equal(t, string(third.Position()), "further", "the position")
+	must(t, third.Bookmark(positionOf(70)))
+	must(t, third.Close())
+
+	// A damaged copy is fetched again.
+	must(t, home.Remove("/store/journal/0000000000000061.steps"))
+	sh.claim()
+	must(t, sh.finish(t, home, 70))
+
+	sh.claim()
+	sh.options.Tracking.Seed++
+	_, _, err := sh.open(vfs.NewMem())
+	mentions(t, err, "--seed=1", "shoal reset")
+
+	// A copy does not bring back what was reset.
+	must(t, archive.Delete(t.Context(), sh.conn, sh.graph))
+	if fresh, _, _ := sh.takeOver(home, 0); fresh.ID() == first.ID() {
+		t.Error("the id is the same after a reset")
+	}
+}
+
+func TestRetainedHistoryCarriesOverAndBoundsTheArchive(t *testing.T) {
+	t.Parallel()
+	sh, home := newShared(t, 300), vfs.NewMem()
+	sh.options.Retain = 20 * time.Hour
+	js, err := jetstream.New(sh.conn)
+	must(t, err)
+	var at uint64
+	// The last machine has a copy that ends before the archive begins.
+	for _, machine := range []vfs.FS{home, vfs.NewMem(), vfs.NewMem(), home} {
+		s, tracker, a := sh.takeOver(machine, at)
+		if a.commits > 0 && uint64(a.commits) >= at {
+			t.Errorf("the archive still has all of %d steps", at)
+		}
+		must(t, sh.check(t, s, 1))
+		at += 75
+		must(t, sh.play(t, s, tracker, at))
+		eventually(t, "the archive to drop old steps", func() bool {
+			must(t, context.Cause(s.life))
+			log, err := js.Stream(t.Context(), "SHOAL-LOG_"+sh.graph)
+			must(t, err)
+			return log.CachedInfo().State.Msgs < 75
+		})
+		must(t, s.Close())
+	}
+	s, _, _ := sh.takeOver(vfs.NewMem(), at)
+	eventually(t, "20 hours to be retained", func() bool { return s.Stats().First == at-20 })
+	must(t, sh.check(t, s, 1))
+}
