@@ -8,6 +8,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kmsg"
@@ -40,6 +41,8 @@ func StartKafka(o Options) (_ *Kafka, err error) {
 	settings := []kfake.Opt{
 		kfake.NumBrokers(1),
 		kfake.DefaultNumPartitions(1),
+		// Workers on one machine can be given a short --group-timeout.
+		kfake.GroupMinSessionTimeout(time.Second),
 		kfake.WithLogger(kafkaLog{o.log()}),
 		kfake.ListenFn(func(_, _ string) (net.Listener, error) { return newKafkaListener(listener, o.Advertise) }),
 	}

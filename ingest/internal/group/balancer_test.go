@@ -1,0 +1,77 @@
+package group
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/segmentio/kafka-go"
+)
+
+func member(id string, topics []string, generation int32, held ...string) kafka.GroupMember {
+	data, _ := json.Marshal(holding{generation, held})
+	return kafka.GroupMember{ID: id, Topics: topics, UserData: data}
+}
+
+func TestSpreadIsEvenWithTheFewestMoves(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for range 2000 {
+		var topics []string
+		held, before := make([][]string, 1+r.IntN(6)), map[string]string{}
+		for i := range 1 + r.IntN(20) {
+			topic := fmt.Sprint("t", i)
+			topics = append(topics, topic)
+			if m := r.IntN(1 + r.IntN(len(held)+1)); m < len(held) {
+				held[m], before[topic] = append(held[m], topic), fmt.Sprint(m)
+			}
+		}
+		var members []kafka.GroupMember
+		load := map[string]int{}
+		for m := range held {
+			members, load[fmt.Sprint(m)] = append(members, member(fmt.Sprint(m), topics, 1, held[m]...)), 0
+		}
+		owners, moves := spread(members), 0
+		for _, topic := range topics {
+			if load[owners[topic]]++; before[topic] != "" && before[topic] != owners[topic] {
+				moves++
+			}
+		}
+		// At best, the members that hold most are those that get one above the share.
+		slices.SortFunc(held, func(a, b []string) int { return len(b) - len(a) })
+		fewest := 0
+		for i, some := range held {
+			fewest += max(len(some)-(len(topics)+len(held)-1-i)/len(held), 0)
+		}
+		loads := slices.Sorted(maps.Values(load))
+		if len(loads) != len(held) || loads[len(loads)-1]-loads[0] > 1 || moves != fewest {
+			t.Fatalf("%v became %v: %d moves, and %d would do", before, owners, moves, fewest)
+		}
+	}
+}
+
+func TestAssignments(t *testing.T) {
+	both := []string{"x", "y"}
+	partitions := []kafka.Partition{{Topic: "x"}, {Topic: "x", ID: 1}, {Topic: "y"}}
+	x, y := map[string][]int{"x": {0, 1}}, map[string][]int{"y": {0}}
+	for name, c := range map[string]struct {
+		members []kafka.GroupMember
+		want    kafka.GroupMemberAssignments
+	}{
+		"a member that was away takes nothing back": {
+			[]kafka.GroupMember{member("a", both, 1, "x"), member("b", both, 3, "y"), member("c", both, 3, "x")},
+			kafka.GroupMemberAssignments{"a": {}, "b": y, "c": x},
+		},
+		"a topic goes only to a member that lists it": {
+			[]kafka.GroupMember{member("a", both, 1, "x", "y"), member("b", both[1:], 0)},
+			kafka.GroupMemberAssignments{"a": x, "b": y},
+		},
+	} {
+		if got := (balancer{}).AssignGroups(c.members, partitions); !reflect.DeepEqual(got, c.want) {
+			t.Errorf("%s: got %v, want %v", name, got, c.want)
+		}
+	}
+}
