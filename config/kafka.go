@@ -65,8 +65,18 @@ func DefaultKafka() Kafka {
 
 // Flags binds the settings that every Kafka client needs.
 func (k *Kafka) Flags(fs *pflag.FlagSet) {
-	fs.StringSliceVar(&k.Brokers, "kafka", k.Brokers, "Kafka brokers, as `HOST:PORT,...`")
+	k.TopicFlag(fs)
+	k.ConnectionFlags(fs)
+}
+
+// TopicFlag binds the topic alone.
+func (k *Kafka) TopicFlag(fs *pflag.FlagSet) {
 	fs.StringVar(&k.Topic, "topic", k.Topic, "Kafka topic of the edge events")
+}
+
+// ConnectionFlags binds the settings that say how the brokers are reached.
+func (k *Kafka) ConnectionFlags(fs *pflag.FlagSet) {
+	fs.StringSliceVar(&k.Brokers, "kafka", k.Brokers, "Kafka brokers, as `HOST:PORT,...`")
 	fs.BoolVar(&k.TLS, "kafka-tls", k.TLS, "connect to Kafka with TLS")
 	fs.StringVar(&k.CA, "kafka-ca", k.CA, "PEM `FILE` of the authorities to trust for Kafka; implies --kafka-tls")
 	fs.StringVar(&k.Cert, "kafka-cert", k.Cert, "PEM `FILE` of a client certificate for Kafka; implies --kafka-tls")

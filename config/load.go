@@ -20,6 +20,13 @@ const fileFlag = "config"
 // So that one file can serve several commands, keys that are listed in others
 // are passed over. Any other key that is not a flag of fs is an error.
 func Load(fs *pflag.FlagSet, getenv func(string) string, others []string) error {
+	_, err := LoadGraphs(fs, getenv, others)
+	return err
+}
+
+// LoadGraphs is Load, and also returns the file's list of graphs. If --graph
+// names one of them, its keys have gone into fs, above those at the top of the file.
+func LoadGraphs(fs *pflag.FlagSet, getenv func(string) string, others []string) (graphs []Graph, err error) {
 	var names []string
 	fs.VisitAll(func(f *pflag.Flag) {
 		if f.Name != "help" {
@@ -27,21 +34,28 @@ func Load(fs *pflag.FlagSet, getenv func(string) string, others []string) error 
 		}
 	})
 
-	// Later layers win.
-	var layers []layer
+	file, entry, environment := layer{}, layer{}, readEnvironment(getenv, names)
 	if f := fs.Lookup(fileFlag); f != nil {
 		if path := cmp.Or(f.Value.String(), getenv(variable(fileFlag))); path != "" {
-			file, err := readYAML(path, slices.Concat(names, others))
-			if err != nil {
-				return err
+			if file, graphs, err = readYAML(path, slices.Concat(names, others)); err != nil {
+				return nil, err
 			}
-			layers = append(layers, file)
 		}
 	}
+	fixed := map[string]bool{}
+	for _, name := range names {
+		fixed[name] = fs.Lookup(name).Changed || environment[name] != nil
+	}
+	for i, g := range graphs {
+		if graphs[i].fixed = fixed; g.Name == chosenGraph(fs, environment, file) {
+			entry = g.settings
+		}
+	}
+	// Later layers win.
 	settings := koanf.New(".")
-	for _, l := range append(layers, readEnvironment(getenv, names)) {
+	for _, l := range []layer{file, entry, environment} {
 		if err := settings.Load(l, nil); err != nil {
-			return err
+			return nil, err
 		}
 	}
 
@@ -49,11 +63,11 @@ func Load(fs *pflag.FlagSet, getenv func(string) string, others []string) error 
 		f := fs.Lookup(name)
 		if s, ok := settings.Get(name).(setting); ok && !f.Changed {
 			if err := s.applyTo(f); err != nil {
-				return fmt.Errorf("%s: %w", s.Origin, err)
+				return nil, fmt.Errorf("%s: %w", s.Origin, err)
 			}
 		}
 	}
-	return nil
+	return graphs, nil
 }
 
 // setting is the text given for one flag. Its fields are exported because koanf

@@ -29,6 +29,11 @@ func (s *Service) DataFlag(fs *pflag.FlagSet) {
 // Flags binds the settings.
 func (s *Service) Flags(fs *pflag.FlagSet) {
 	s.DataFlag(fs)
+	s.GraphFlags(fs)
+}
+
+// GraphFlags binds the settings that each graph has for itself.
+func (s *Service) GraphFlags(fs *pflag.FlagSet) {
 	fs.StringVar(&s.Initial, "initial", s.Initial, "`FILE` of edges that a new graph starts with, as its first step")
 	fs.Var((*duration)(&s.Retain), "retain", "how much history is kept, in event time (default: all)")
 }

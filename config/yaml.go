@@ -20,13 +20,29 @@ const wantPairs = `want lines such as "window: 3d", with a space after the colon
 
 // readYAML reads a file of settings. It takes each value as it was written, not
 // as YAML would type it: the graph 007 is not the number 7.
-func readYAML(path string, known []string) (layer, error) {
+func readYAML(path string, known []string) (l layer, graphs []Graph, err error) {
 	top, err := parseYAML(path)
 	if err != nil {
-		return nil, fmt.Errorf("--config: %w", err)
+		return nil, nil, fmt.Errorf("--config: %w", err)
 	}
-	l, lines := layer{}, map[string]int{}
+	var flat []*yaml.Node
 	for pair := range slices.Chunk(top.Content, 2) {
+		if pair[0].Value != graphsKey {
+			flat = append(flat, pair...)
+		} else if graphs != nil {
+			return nil, nil, fmt.Errorf("%s:%d: want one list of %s", path, pair[0].Line, graphsKey)
+		} else if graphs, err = readGraphs(path, resolve(pair[1]), known); err != nil {
+			return nil, nil, err
+		}
+	}
+	l, err = readPairs(path, flat, known)
+	return l, graphs, err
+}
+
+// readPairs reads the keys and values of a mapping.
+func readPairs(path string, mapping []*yaml.Node, known []string) (layer, error) {
+	l, lines := layer{}, map[string]int{}
+	for pair := range slices.Chunk(mapping, 2) {
 		key, line := pair[0].Value, pair[0].Line
 		place := fmt.Sprintf("%s:%d", path, line)
 		switch {

@@ -45,6 +45,7 @@ func flagSections(flags *pflag.FlagSet) string {
 		{"NATS", boundBy(new(config.NATS).Flags)},
 		{"Embedded brokers", boundBy(new(config.Brokers).Flags)},
 		{"HTTP", boundBy(new(config.HTTP).Flags)},
+		{"Several workers", boundBy(new(config.Group).Flags)},
 		{"Reading events", boundBy(new(config.Input).Flags)},
 		{"Parameters of the methods", ofMethod},
 	}

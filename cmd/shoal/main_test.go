@@ -14,9 +14,9 @@ import (
 	"github.com/shoal/shoal/internal/dataset"
 )
 
-// TestMain puts a copy of the test binary on the PATH as shoal.
+// TestMain puts a copy of the test binary on the PATH as shoal, and as a NATS server.
 func TestMain(m *testing.M) {
-	testscript.Main(withoutSettings{m}, map[string]func(){"shoal": main})
+	testscript.Main(withoutSettings{m}, map[string]func(){"shoal": main, "nats-node": natsServerMain})
 }
 
 // withoutSettings runs the tests with no variable that shoal would take for a

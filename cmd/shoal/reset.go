@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,6 +19,7 @@ func newResetCommand(a *app) *cobra.Command {
 		tracking = config.DefaultTracking()
 		service  = config.DefaultService()
 		nats     = config.DefaultNATS()
+		group    config.Group
 		yes      bool
 	)
 	cmd := &cobra.Command{
@@ -26,10 +28,14 @@ func newResetCommand(a *app) *cobra.Command {
 		Long: `Reset deletes a graph's store and its NATS stream, after asking, so that the
 graph can be rebuilt with other settings. Stop the service first.
 
+For a graph that workers share, it also deletes what they keep in JetStream, and
+refuses while one of them is tracking the graph.
+
 The Kafka topic is left as it is, and the next run reads it anew from --start.
 Step numbers and community ids then begin again at 1.`,
 		Example: `  shoal reset
-  shoal reset --graph follows --data /var/lib/shoal --nats nats://nats:4222 --yes`,
+  shoal reset --graph follows --data /var/lib/shoal --nats nats://nats:4222 --yes
+  shoal reset --graph follows --group trackers`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if service.Data == "" {
@@ -37,6 +43,12 @@ Step numbers and community ids then begin again at 1.`,
 			}
 			if err := validate(tracking, nats); err != nil {
 				return err
+			}
+			if len(a.graphs) > 0 && !cmd.Flags().Changed("graph") {
+				return usage(errors.New("--config lists graphs; name the one to reset with --graph"))
+			}
+			if group.Name != "" {
+				nats.URL = cmp.Or(nats.URL, config.DefaultNATSURL)
 			}
 			question := fmt.Sprintf("Delete all steps of graph %q, from %s and from NATS?", tracking.Graph, service.Data)
 			if !yes && !a.confirm(cmd.Context(), question) {
@@ -52,6 +64,7 @@ Step numbers and community ids then begin again at 1.`,
 	cmd.Flags().StringVar(&tracking.Graph, "graph", tracking.Graph, "name of the graph")
 	cmd.Flags().BoolVarP(&yes, "yes", "y", false, "do not ask")
 	service.DataFlag(cmd.Flags())
+	group.NameFlag(cmd.Flags())
 	nats.Flags(cmd.Flags())
 	return cmd
 }

@@ -32,6 +32,8 @@ type stdio struct {
 type app struct {
 	stdio
 	console config.Console
+	// graphs is the list in the YAML file, if it has one.
+	graphs []config.Graph
 	// log is nil until the command line has been accepted.
 	log *slog.Logger
 }
@@ -112,8 +114,8 @@ func commands(cmd *cobra.Command) []*cobra.Command {
 
 // configure completes the flags of cmd from the environment and the YAML file,
 // and sets up the log.
-func (a *app) configure(cmd *cobra.Command) error {
-	if err := config.Load(cmd.Flags(), os.Getenv, flagNames(cmd.Root())); err != nil {
+func (a *app) configure(cmd *cobra.Command) (err error) {
+	if a.graphs, err = config.LoadGraphs(cmd.Flags(), os.Getenv, flagNames(cmd.Root())); err != nil {
 		return err
 	}
 	// Cobra would check its own rules later, when an error counts as a failure.

@@ -2,9 +2,12 @@ package main
 
 import (
 	"errors"
+	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/internal/pipeline"
 )
 
@@ -19,19 +22,33 @@ func newRunCommand(a *app) *cobra.Command {
 changes on NATS JetStream. It serves the page, the API and the metrics over HTTP.
 
 Without --kafka or --nats, that broker runs inside this process. After a stop or
-a crash, run goes on from its store in --data, and no change is lost or repeated.`,
+a crash, run goes on from its store in --data, and no change is lost or repeated.
+
+A list of "graphs" in the file named by --config tracks several at once. Workers
+with the same --group share those, and take over from each other. A worker embeds
+no broker: without --kafka and --nats it uses those of "shoal brokers". On one
+machine, workers can share --data, and without --http each finds a free port.`,
 		Example: `  shoal run --step 1h --window 3d
   shoal run --kafka kafka:9092 --topic follows --nats nats://nats:4222 --retain 30d
-  shoal run --initial follows.csv --start latest`,
+  shoal run --initial follows.csv --start latest
+  shoal run --config graphs.yaml --group trackers`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if o.Service.Data == "" {
 				return usage(errNoData)
 			}
+			graphs, err := a.chosenGraphs(cmd, o.Tracking.Graph)
+			if err == nil {
+				err = o.List(graphs)
+			}
+			if err != nil {
+				return usage(err)
+			}
 			if err := validate(o); err != nil {
 				return err
 			}
 			o.Stdin, o.Log = a.in, a.log
+			o.AnyPort = o.Group.Name != "" && !cmd.Flags().Changed("http")
 			service, err := pipeline.Start(cmd.Context(), o)
 			switch {
 			case err == nil:
@@ -43,5 +60,18 @@ a crash, run goes on from its store in --data, and no change is lost or repeated
 		},
 	}
 	o.Flags(cmd.Flags())
+	o.Group.Flags(cmd.Flags())
 	return cmd
+}
+
+// chosenGraphs returns the file's list of graphs, or the one that --graph names in it.
+func (a *app) chosenGraphs(cmd *cobra.Command, name string) ([]config.Graph, error) {
+	if len(a.graphs) == 0 || !cmd.Flags().Changed("graph") {
+		return a.graphs, nil
+	}
+	i := slices.IndexFunc(a.graphs, func(g config.Graph) bool { return g.Name == name })
+	if i < 0 {
+		return nil, fmt.Errorf("--graph %q is not among the graphs in --config; list it there, or leave out --graph to run them all", name)
+	}
+	return a.graphs[i : i+1], nil
 }

@@ -40,7 +40,7 @@ type Readings struct {
 
 // Graph holds the metrics of one graph.
 type Graph struct {
-	registerer prometheus.Registerer
+	registerer *tracked
 
 	applied, selfLoops, absent, expired, slow prometheus.Counter
 	changes                                   map[incremental.Kind]prometheus.Counter
@@ -51,9 +51,31 @@ type Graph struct {
 
 const eventsName, eventsHelp = "shoal_events_total", "Events by what became of them."
 
+func (r Registry) labelled(graph string) prometheus.Registerer {
+	return prometheus.WrapRegistererWith(prometheus.Labels{"graph": graph}, r.registry)
+}
+
+// tracked remembers what was registered.
+type tracked struct {
+	prometheus.Registerer
+	collectors []prometheus.Collector
+}
+
+func (t *tracked) MustRegister(collectors ...prometheus.Collector) {
+	t.Registerer.MustRegister(collectors...)
+	t.collectors = append(t.collectors, collectors...)
+}
+
+// Remove takes the graph's metrics away, so that it can be opened again.
+func (g *Graph) Remove() {
+	for _, c := range g.registerer.collectors {
+		g.registerer.Unregister(c)
+	}
+}
+
 // Graph adds the metrics of a graph's steps.
 func (r Registry) Graph(name string) *Graph {
-	registerer := prometheus.WrapRegistererWith(prometheus.Labels{"graph": name}, r.registry)
+	registerer := &tracked{Registerer: r.labelled(name)}
 	with := promauto.With(registerer)
 	counter := func(name, help string, labels prometheus.Labels) prometheus.Counter {
 		return with.NewCounter(prometheus.CounterOpts{Name: name, Help: help, ConstLabels: labels})

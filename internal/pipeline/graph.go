@@ -16,6 +16,7 @@ import (
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
 	"github.com/shoal/shoal/ingest"
+	"github.com/shoal/shoal/internal/archive"
 	"github.com/shoal/shoal/internal/metrics"
 	"github.com/shoal/shoal/internal/web"
 	"github.com/shoal/shoal/sink"
@@ -42,6 +43,7 @@ type graph struct {
 	stepper   stepper
 	turns     turns
 	store     *snapshot.Store
+	archive   *archive.Archive // nil without a group
 	conn      *nats.Conn
 	publisher *sink.Publisher
 	connected chan struct{} // closed once publisher is set
@@ -53,16 +55,18 @@ type graph struct {
 
 func storeDir(data, graph string) string { return filepath.Join(data, "graphs", graph) }
 
-// openGraph recovers a graph from its store.
-func openGraph(o ServiceOptions) (*graph, error) {
+// openGraph recovers a graph from its store, and from the archive if it has one.
+func openGraph(o ServiceOptions, held *archive.Archive) (*graph, error) {
 	g := &graph{
-		options: o, log: o.Log.With("graph", o.Tracking.Graph), turns: newTurns(),
+		options: o, log: o.Log.With("graph", o.Tracking.Graph), turns: newTurns(), archive: held,
 		connected: make(chan struct{}), slowWarn: rate.Sometimes{Interval: time.Minute},
 	}
 	began, dir := time.Now(), storeDir(o.Service.Data, o.Tracking.Graph)
-	store, tracker, err := snapshot.Open(dir, snapshot.Options{
-		Tracking: o.Tracking, Retain: o.Service.Retain, Delivered: g.published, Log: g.log,
-	})
+	options := snapshot.Options{Tracking: o.Tracking, Retain: o.Service.Retain, Delivered: g.published, Log: g.log}
+	if held != nil {
+		options.Archive = held
+	}
+	store, tracker, err := snapshot.Open(dir, options)
 	if err != nil {
 		return nil, err
 	}
@@ -72,6 +76,15 @@ func openGraph(o ServiceOptions) (*graph, error) {
 		g.log.Info("recovered", "store", dir, "step", stats.Last, "checkpoint", stats.Checkpoint, "took", time.Since(began).Round(time.Millisecond))
 	}
 	return g, nil
+}
+
+// close releases all that the graph holds. The archive goes first, since the
+// store would wait for it through an outage.
+func (g *graph) close() error {
+	if g.archive != nil {
+		_ = g.archive.Close()
+	}
+	return g.closers.close()
 }
 
 // connect checks both brokers, and makes the first step if there is a file for it.
@@ -88,11 +101,12 @@ func (g *graph) connect(ctx context.Context, kafka config.Kafka, conn *nats.Conn
 		}
 	}
 	g.conn = conn
-	if g.publisher, err = sink.NewPublisher(ctx, conn, o.Tracking.Graph, g.store, g.log); err != nil {
+	if g.publisher, err = sink.NewPublisher(ctx, conn, o.Tracking.Graph, g.store, g.log, sink.WithReplicas(o.Group.Replicas)); err != nil {
 		return err
 	}
 	close(g.connected)
 	g.metrics = registry.Graph(o.Tracking.Graph)
+	g.closers.always(g.metrics.Remove)
 	if err := g.begin(ctx); err != nil {
 		return err
 	}
@@ -137,7 +151,12 @@ func (g *graph) run(ctx context.Context) error {
 	defer stop()
 	parts, running := errgroup.WithContext(outlasting)
 	start := func(part func(context.Context) error) {
-		parts.Go(func() error { return unlessEnded(running, part(running)) })
+		parts.Go(func() error {
+			return unlessEnded(running, shielded(g.log, func() error { return part(running) }))
+		})
+	}
+	if g.archive != nil {
+		start(g.watchClaim)
 	}
 	start(g.publisher.Run)
 	start(func(ctx context.Context) error { return g.publisher.Answer(ctx, storeLookups{g.store}) })
@@ -154,6 +173,16 @@ func (g *graph) run(ctx context.Context) error {
 		return nil
 	})
 	return parts.Wait()
+}
+
+// watchClaim fails when another worker has taken the graph over.
+func (g *graph) watchClaim(ctx context.Context) error {
+	select {
+	case <-g.archive.Held().Done():
+		return context.Cause(g.archive.Held())
+	case <-ctx.Done():
+		return nil
+	}
 }
 
 func unlessEnded(ctx context.Context, err error) error {
@@ -234,6 +263,12 @@ func (g *graph) reportOffsets(ctx context.Context) error {
 		}
 	}
 }
+
+func (g *graph) graphs() map[string]*web.Graph {
+	return map[string]*web.Graph{g.options.Tracking.Graph: g.web}
+}
+
+func (g *graph) ready() error { return g.source.Health() }
 
 // query lends the tracker to read between two steps.
 func (g *graph) query(ctx context.Context, read func(*incremental.Tracker)) error {

@@ -8,13 +8,15 @@ import (
 	"path/filepath"
 
 	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/internal/archive"
 	"github.com/shoal/shoal/internal/embedded"
 	"github.com/shoal/shoal/sink"
 	"github.com/shoal/shoal/snapshot"
 )
 
-// Reset forgets a graph's store and its NATS stream, unless a service is using
-// the store. Without a URL, the stream is that of the embedded NATS in data.
+// Reset forgets a graph's store, its NATS stream and its archive, unless a
+// service is using them. Without a URL, NATS is the embedded one in data. Workers
+// delete their copies of the store when they next get the graph.
 //
 // The stream goes first. If Reset gets no further, the store can refill it.
 func Reset(ctx context.Context, data, graph string, nats config.NATS, log *slog.Logger) error {
@@ -36,6 +38,12 @@ func Reset(ctx context.Context, data, graph string, nats config.NATS, log *slog.
 			return err
 		}
 		defer conn.Close()
-		return sink.DeleteStream(ctx, conn, graph)
+		if archive.InUse(ctx, conn, graph) {
+			return fmt.Errorf("a worker is tracking graph %q; stop the workers, or take the graph off their list first", graph)
+		}
+		if err := sink.DeleteStream(ctx, conn, graph); err != nil {
+			return err
+		}
+		return archive.Delete(ctx, conn, graph)
 	})
 }

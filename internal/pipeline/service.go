@@ -5,71 +5,19 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"os"
 	"slices"
 	"sync/atomic"
 
 	"github.com/nats-io/nats.go"
-	"github.com/spf13/pflag"
 
 	"github.com/shoal/shoal/config"
-	"github.com/shoal/shoal/incremental"
 	"github.com/shoal/shoal/internal/embedded"
 	"github.com/shoal/shoal/internal/metrics"
 	"github.com/shoal/shoal/internal/web"
 	"github.com/shoal/shoal/sink"
 )
-
-// ServiceOptions are the settings of the service. Without an address, Kafka or
-// NATS is embedded. Without a data directory, a temporary one is used.
-type ServiceOptions struct {
-	Tracking config.Tracking
-	Input    config.Input
-	Kafka    config.Kafka
-	NATS     config.NATS
-	Brokers  config.Brokers
-	HTTP     config.HTTP
-	Service  config.Service
-	// AnyPort takes a free port wherever the one asked for is in use.
-	AnyPort bool
-	// Stdin is what --initial - reads.
-	Stdin io.Reader
-	// Log defaults to slog.Default.
-	Log *slog.Logger
-}
-
-// DefaultServiceOptions returns the settings that apply when none is given.
-func DefaultServiceOptions() ServiceOptions {
-	return ServiceOptions{
-		Tracking: config.DefaultTracking(),
-		Input:    config.DefaultInput(),
-		Kafka:    config.DefaultKafka(),
-		NATS:     config.DefaultNATS(),
-		Brokers:  config.DefaultBrokers(),
-		HTTP:     config.DefaultHTTP(),
-		Service:  config.DefaultService(),
-	}
-}
-
-// Flags binds all settings.
-func (o *ServiceOptions) Flags(fs *pflag.FlagSet) {
-	for _, bind := range []func(*pflag.FlagSet){
-		o.Tracking.Flags, o.Tracking.TimeFlags, o.Input.Flags, o.Kafka.Flags, o.Kafka.CreateFlags, o.Kafka.SourceFlags,
-		o.NATS.Flags, o.Brokers.Flags, o.HTTP.Flags, o.Service.Flags,
-	} {
-		bind(fs)
-	}
-}
-
-// Validate reports the first setting that is out of range, or that the method
-// cannot honour.
-func (o ServiceOptions) Validate() error {
-	_, refused := incremental.New(o.Tracking)
-	return cmp.Or(refused, o.Input.Validate(), o.Kafka.Validate(), o.NATS.Validate(),
-		o.Brokers.Validate(), o.HTTP.Validate(), o.Service.Validate())
-}
 
 // Service is a running service: what the graphs of one process share.
 type Service struct {
@@ -79,31 +27,47 @@ type Service struct {
 	// HTTP is the host and port of the API.
 	HTTP string
 
-	graph   atomic.Pointer[graph] // nil while starting and stopping
+	// reach fills in the brokers of a graph's Kafka settings.
+	reach   func(config.Kafka) config.Kafka
+	serving atomic.Pointer[work] // nil while starting and stopping
 	closers closers
 	done    chan struct{}
 	err     error
 }
 
-// Start returns once the service can take events. It then runs until ctx ends
-// or something fails.
+// work is what a service runs: one graph, or a fleet of them.
+type work interface {
+	run(context.Context) error
+	// graphs returns those that are open here.
+	graphs() map[string]*web.Graph
+	ready() error
+}
+
+var errBetween = errors.New("starting or stopping")
+
+// Start returns once the service can take events, or is about to join its
+// group. It then runs until ctx ends or something fails.
 func Start(ctx context.Context, o ServiceOptions) (*Service, error) {
 	if err := o.Validate(); err != nil {
 		return nil, err
 	}
 	o.Log = cmp.Or(o.Log, slog.Default())
 	s := &Service{Kafka: o.Kafka, NATS: o.NATS, done: make(chan struct{})}
-	g, err := s.open(ctx, o)
+	w, err := s.open(ctx, o)
 	if err != nil {
 		_ = s.closers.close()
 		return nil, err
 	}
-	s.graph.Store(g)
-	o.Log.Info("ready", "http", "http://"+s.HTTP, "graph", o.Tracking.Graph, "topic", o.Kafka.Topic)
+	s.serving.Store(&w)
+	if o.alone() {
+		o.Log.Info("ready", "http", "http://"+s.HTTP, "graph", o.Tracking.Graph, "topic", o.Kafka.Topic)
+	} else {
+		o.Log.Info("ready", "http", "http://"+s.HTTP, "graphs", len(o.each()))
+	}
 	go func() {
 		defer close(s.done)
-		err := g.run(ctx)
-		s.graph.Store(nil)
+		err := w.run(ctx)
+		s.serving.Store(nil)
 		s.err = cmp.Or(err, s.closers.close())
 	}()
 	return s, nil
@@ -116,13 +80,21 @@ func (s *Service) Wait() error {
 	return s.err
 }
 
-func (s *Service) open(ctx context.Context, o ServiceOptions) (*graph, error) {
+func (s *Service) open(ctx context.Context, o ServiceOptions) (work, error) {
 	// HTTP comes first, so that /healthz answers during a long recovery. It also
 	// ends first, since requests use all the rest.
 	registry := metrics.New()
-	server, err := web.Listen(web.Options{
-		HTTP: o.HTTP, AnyPort: o.AnyPort, Graphs: s.graphs, Ready: s.ready, Metrics: registry.Handler(), Log: o.Log,
-	})
+	options := web.Options{HTTP: o.HTTP, AnyPort: o.AnyPort, Graphs: s.graphs, Ready: s.ready, Metrics: registry.Handler(), Log: o.Log}
+	if !o.alone() {
+		options.Locate = s.locate
+		for _, own := range o.each() {
+			options.Names = append(options.Names, own.Tracking.Graph)
+		}
+	}
+	if o.Group.Advertise != "" {
+		options.HTTP.Hosts = append(slices.Clone(o.HTTP.Hosts), o.Group.Advertise)
+	}
+	server, err := web.Listen(options)
 	if err != nil {
 		return nil, err
 	}
@@ -135,11 +107,14 @@ func (s *Service) open(ctx context.Context, o ServiceOptions) (*graph, error) {
 		}
 		s.closers.add(func() error { return os.RemoveAll(o.Service.Data) })
 	}
-	g, err := openGraph(o)
+	if !o.alone() {
+		return s.openFleet(ctx, o, registry)
+	}
+	g, err := openGraph(o, nil)
 	if err != nil {
 		return nil, err
 	}
-	defer s.closers.add(g.closers.close)
+	defer s.closers.add(g.close)
 	conn, err := s.connect(o)
 	if err != nil {
 		return nil, err
@@ -147,22 +122,50 @@ func (s *Service) open(ctx context.Context, o ServiceOptions) (*graph, error) {
 	return g, g.connect(ctx, s.Kafka, conn, registry)
 }
 
+func (s *Service) openFleet(ctx context.Context, o ServiceOptions, registry metrics.Registry) (work, error) {
+	conn, err := s.connect(o)
+	if err != nil {
+		return nil, err
+	}
+	var w *worker
+	if o.Group.Name != "" {
+		if w, err = newWorker(ctx, o, s.Kafka, conn, s.HTTP, &s.closers); err != nil {
+			return nil, err
+		}
+	}
+	f := newFleet(o, s.reach, conn, registry, w)
+	// The first graphs are served while the others recover.
+	s.serving.Store(new(work(f)))
+	return f, f.start(ctx)
+}
+
 // connect starts the brokers that have no address, and connects to NATS.
 func (s *Service) connect(o ServiceOptions) (*nats.Conn, error) {
+	s.reach = func(k config.Kafka) config.Kafka {
+		k.Brokers = s.Kafka.Brokers
+		return k
+	}
+	// Brokers inside one worker would stop with it.
+	if o.Group.Name != "" {
+		if len(o.Kafka.Brokers) == 0 {
+			s.Kafka.Brokers = []string{config.LocalKafka}
+		}
+		s.NATS.URL = cmp.Or(o.NATS.URL, config.DefaultNATSURL)
+	}
 	brokers := embedded.Options{
 		Brokers: o.Brokers, Dir: o.Service.Data, AnyPort: o.AnyPort,
 		AllowUnauthenticated: o.HTTP.AllowUnauthenticated, Log: o.Log,
 	}
-	if len(o.Kafka.Brokers) == 0 {
+	if len(s.Kafka.Brokers) == 0 {
 		kafka, err := embedded.StartKafka(brokers)
 		if err != nil {
 			return nil, err
 		}
 		s.closers.always(kafka.Close)
-		s.Kafka = kafka.Client(o.Kafka)
+		s.Kafka, s.reach = kafka.Client(o.Kafka), kafka.Client
 		o.Log.Info("embedded Kafka is listening", "kafka", kafka.Addr())
 	}
-	if o.NATS.URL == "" {
+	if s.NATS.URL == "" {
 		server, err := embedded.StartNATS(brokers)
 		if err != nil {
 			return nil, err
@@ -179,17 +182,26 @@ func (s *Service) connect(o ServiceOptions) (*nats.Conn, error) {
 }
 
 func (s *Service) graphs() map[string]*web.Graph {
-	if g := s.graph.Load(); g != nil {
-		return map[string]*web.Graph{g.options.Tracking.Graph: g.web}
+	if w := s.serving.Load(); w != nil {
+		return (*w).graphs()
 	}
 	return nil
 }
 
 func (s *Service) ready() error {
-	if g := s.graph.Load(); g != nil {
-		return g.source.Health()
+	if w := s.serving.Load(); w != nil {
+		return (*w).ready()
 	}
-	return errors.New("starting or stopping")
+	return errBetween
+}
+
+func (s *Service) locate(ctx context.Context, graph string) (string, error) {
+	if w := s.serving.Load(); w != nil {
+		if f, ok := (*w).(*fleet); ok {
+			return f.locate(ctx, graph)
+		}
+	}
+	return "", errBetween
 }
 
 // closers closes things in the reverse of the order in which they were added.

@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/shoal/shoal/internal/web/api"
@@ -20,6 +21,7 @@ const (
 	maxPosts       = 8
 	maxExports     = 2
 	maxSubscribers = 4096
+	maxForwarded   = 2 * maxSubscribers
 
 	// lookupTimeout bounds a lookup, and any request's wait for its turn.
 	lookupTimeout = 30 * time.Second
@@ -72,16 +74,32 @@ func (s *Server) apiHandler() http.Handler {
 	return mux
 }
 
-func (s *Server) listGraphs(w http.ResponseWriter, _ *http.Request) {
+// listGraphs leaves out the graphs that no worker has open.
+func (s *Server) listGraphs(w http.ResponseWriter, r *http.Request) {
 	graphs := s.options.Graphs()
-	answer := api.Graphs{Graphs: []api.Graph{}}
-	for _, name := range slices.Sorted(maps.Keys(graphs)) {
-		answer.Graphs = append(answer.Graphs, graphs[name].summary(name))
+	names := s.names(graphs)
+	summaries := make([]api.Graph, len(names))
+	var asking sync.WaitGroup
+	for i, name := range names {
+		if g := graphs[name]; g != nil {
+			summaries[i] = g.summary(name)
+		} else {
+			asking.Go(func() { summaries[i], _ = s.askOwner(r, name) })
+		}
 	}
-	writeJSON(w, http.StatusOK, answer)
+	asking.Wait()
+	writeJSON(w, http.StatusOK, api.Graphs{Graphs: slices.DeleteFunc(summaries, func(g api.Graph) bool { return g.Name == "" })})
+}
+
+func (s *Server) names(open map[string]*Graph) []string {
+	if s.options.Names != nil {
+		return slices.Sorted(slices.Values(s.options.Names))
+	}
+	return slices.Sorted(maps.Keys(open))
 }
 
 func (s *Server) withGraph(handler graphHandler) http.Handler {
+	forward := s.forwarded.limit(s.forward)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		g, err := s.graph(r.PathValue("graph"))
 		if err == nil {
@@ -90,7 +108,9 @@ func (s *Server) withGraph(handler graphHandler) http.Handler {
 				err = refuse(http.StatusBadRequest, "query: %v", err)
 			}
 		}
-		if err == nil {
+		if err == nil && g == nil {
+			err = forward(nil, w, r)
+		} else if err == nil {
 			err = handler(g, w, r)
 		}
 		if err == nil || r.Context().Err() != nil {
@@ -107,15 +127,16 @@ func (s *Server) withGraph(handler graphHandler) http.Handler {
 	})
 }
 
+// graph returns nil and no error for a graph of the service that is not open here.
 func (s *Server) graph(name string) (*Graph, error) {
 	graphs := s.options.Graphs()
-	if g, ok := graphs[name]; ok {
+	if g, ok := graphs[name]; ok || slices.Contains(s.options.Names, name) {
 		return g, nil
 	}
-	if len(graphs) == 0 {
+	names := s.names(graphs)
+	if len(names) == 0 {
 		return nil, refuse(http.StatusServiceUnavailable, "the service has no graph open yet: try again shortly")
 	}
-	names := slices.Sorted(maps.Keys(graphs))
 	return nil, refuse(http.StatusNotFound, "no graph %q: this service has %s", name, strings.Join(names, ", "))
 }
 

@@ -35,6 +35,11 @@ type Options struct {
 	AnyPort bool
 	// Graphs returns the graphs that are served at this moment, by name.
 	Graphs func() map[string]*Graph
+	// Names, if set, lists all graphs of the service. For one that is not served
+	// here, Locate returns the host and port of the worker that has it, or why
+	// none has.
+	Names  []string
+	Locate func(ctx context.Context, graph string) (string, error)
 	// Ready returns why the service cannot take events, or nil if it can.
 	Ready   func() error
 	Metrics http.Handler
@@ -43,10 +48,12 @@ type Options struct {
 
 // Server is a running HTTP server.
 type Server struct {
-	options  Options
-	listener net.Listener
-	http     *http.Server
-	served   chan error
+	options   Options
+	listener  net.Listener
+	http      *http.Server
+	peers     *http.Transport
+	forwarded quota
+	served    chan error
 	// closing ends with Close, and with it the streams, which never end alone.
 	closing context.Context
 }
@@ -69,7 +76,7 @@ func Listen(o Options) (*Server, error) {
 	}
 
 	closing, endStreams := context.WithCancel(context.Background())
-	s := &Server{options: o, listener: listener, served: make(chan error, 1), closing: closing}
+	s := &Server{options: o, listener: listener, peers: newPeers(), forwarded: make(quota, maxForwarded), served: make(chan error, 1), closing: closing}
 	s.http = &http.Server{
 		Handler:           s.handler(),
 		MaxHeaderBytes:    maxHeaderBytes,
@@ -94,6 +101,7 @@ func (s *Server) Addr() string { return s.listener.Addr().String() }
 func (s *Server) Close() error {
 	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
 	defer cancel()
+	defer s.peers.CloseIdleConnections()
 	if s.http.Shutdown(ctx) != nil {
 		_ = s.http.Close() // The listener, its only source of errors, is closed.
 	}
