@@ -12,10 +12,11 @@ func (g *Game) notice(d *graph.Delta) {
 	for _, n := range d.Appeared {
 		g.p.Move(n, g.p.NewGroup(), 0, 0)
 	}
-	if g.overlap {
-		g.cover.PrefetchGuests(d.Touched)
-	}
-	for _, e := range d.Edges {
+	g.wear = dense.Extend(g.wear, g.p.Span())
+	for i, e := range d.Edges {
+		if i%graph.PrefetchSize == 0 {
+			g.prefetchEnds(d.Edges[i:min(i+graph.PrefetchSize, len(d.Edges))])
+		}
 		a, b, by := g.p.Home(e.U), g.p.Home(e.V), e.After-e.Before
 		inner := a == b || a == cover.None || b == cover.None
 		for _, end := range [2][2]graph.Node{{e.U, e.V}, {e.V, e.U}} {
@@ -37,6 +38,21 @@ func (g *Game) notice(d *graph.Delta) {
 		g.moved.Add(n)
 		g.dismissGuestsIfEmpty(g.cover.LastHome(n))
 	}
+}
+
+func (g *Game) prefetchEnds(edges []graph.EdgeChange) {
+	var room [2 * graph.PrefetchSize]uint32
+	ends := room[:0]
+	for _, e := range edges {
+		ends = append(ends, e.U, e.V)
+	}
+	if g.overlap {
+		g.cover.PrefetchGuests(ends)
+	}
+	for i, n := range ends {
+		ends[i] = g.p.Home(n)
+	}
+	dense.Prefetch(g.wear, ends)
 }
 
 // wake notes that n's tie to a neighbour has changed by some weight.
@@ -77,13 +93,10 @@ func (g *Game) move(n graph.Node, to cover.Group, toOld, toNew int64) {
 // dismissGuestsIfEmpty makes sure that no guest outlasts a group's last resident,
 // not even a hub that no lot has woken.
 func (g *Game) dismissGuestsIfEmpty(c cover.Group) {
-	if g.p.Sums(c).Size == 0 {
-		g.wakeGuests(c)
+	if !g.overlap || g.p.Sums(c).Size > 0 {
+		return
 	}
-}
-
-func (g *Game) wakeGuests(c cover.Group) {
-	if members := g.cover.Members(c); g.overlap && members != nil {
+	if members := g.cover.Members(c); members != nil {
 		members.Iterate(func(n graph.Node) bool {
 			g.queue.Add(n)
 			return true

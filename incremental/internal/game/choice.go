@@ -60,10 +60,6 @@ func (b *board) choose(n graph.Node, links []cover.Link) (to cover.Group, toOld,
 	if best < 0 {
 		to, best = alone, 0
 	}
-	shunned := cover.None
-	if b.tracked != nil && toOld > 0 {
-		shunned = b.tracked.departures[n].shunned()
-	}
 	for _, l := range links {
 		if l.Group == home || ceiling*float64(l.Weight) < best {
 			continue
@@ -73,7 +69,7 @@ func (b *board) choose(n graph.Node, links []cover.Link) (to cover.Group, toOld,
 			continue
 		}
 		gain := b.Joining(s, l.Weight, degree)
-		if l.Group == shunned {
+		if gain >= best && toOld > 0 && b.tracked != nil && b.tracked.departures[n].shunned() == l.Group {
 			gain -= regret * 2 * float64(degree) * b.Rate(s.Volume+degree)
 		}
 		if gain > best || gain == best && l.Group < to {

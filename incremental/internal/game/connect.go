@@ -46,10 +46,19 @@ func (g *Game) connect() (cut bool) {
 // group that takes a few steps, however large the group is.
 type searcher struct {
 	reached  []graph.Node // also the queue
-	hubs     []graph.Node // put off, in the hope that the others meet first
+	// Long lists of edges are followed a little at a time, when nothing else waits.
+	putOff []unfollowed
 	searches []search
 	going    int
 }
+
+// unfollowed is the edges of a node from some place on.
+type unfollowed struct {
+	node graph.Node
+	from int
+}
+
+const edgesAtATime = 32
 
 type search struct {
 	parent  uint32 // in a union-find forest
@@ -60,19 +69,20 @@ type search struct {
 // owners is zeroed scratch by node, shared by searchers of different groups.
 func (s *searcher) pieces(game *Game, ends []dense.Keyed[graph.Node], owners []uint32) [][]graph.Node {
 	c := cover.Group(ends[0].Key)
-	s.reached, s.hubs = dense.Reuse(s.reached), s.hubs[:0]
+	s.reached, s.putOff = dense.Reuse(s.reached), dense.Reuse(s.putOff)
 	s.searches, s.going = append(dense.Reuse(s.searches), search{}), len(ends)
 	for _, end := range ends {
 		owners[end.Value] = uint32(len(s.searches))
 		s.searches = append(s.searches, search{owners[end.Value], 1})
 		s.reached = append(s.reached, end.Value)
 	}
-	next := s.run(game, c, owners, 0, 1)
+	var at cursor
+	s.run(game, c, owners, &at, 1)
 	pieces, found := s.finished(owners)
-	if size := int(game.p.Sums(c).Size); found > 0 && 2*found >= size {
+	if size := int(game.p.Sums(c).Size); 2*found >= size {
 		// Which search is left going depends on the order of edges. That must not
 		// decide which part stays, unless it is the largest anyway.
-		s.run(game, c, owners, next, 0)
+		s.run(game, c, owners, &at, 0)
 		pieces, _ = s.finished(owners)
 		slices.SortFunc(pieces, largestFirst)
 		pieces = pieces[1:]
@@ -84,18 +94,22 @@ func (s *searcher) pieces(game *Game, ends []dense.Keyed[graph.Node], owners []u
 	return pieces
 }
 
-// run goes on from reached[next] until no more than limit searches are going.
-func (s *searcher) run(game *Game, c cover.Group, owners []uint32, next, limit int) int {
+// cursor is how far run has come in its two queues.
+type cursor struct{ reached, putOff int }
+
+// run goes on until no more than limit searches are going.
+func (s *searcher) run(game *Game, c cover.Group, owners []uint32, at *cursor, limit int) {
 	for s.going > limit {
-		var n graph.Node
-		if next == len(s.reached) {
-			n, s.hubs = s.hubs[0], s.hubs[1:]
-		} else if n, next = s.reached[next], next+1; len(game.g.Edges(n)) > hubEdges {
-			s.hubs = append(s.hubs, n)
-			continue
+		var u unfollowed
+		if at.reached < len(s.reached) {
+			u.node = s.reached[at.reached]
+			at.reached++
+		} else {
+			u = s.putOff[at.putOff]
+			at.putOff++
 		}
-		root := s.root(owners[n])
-		for _, e := range game.g.Edges(n) {
+		root, edges := s.root(owners[u.node]), game.g.Edges(u.node)
+		for _, e := range edges[u.from:min(u.from+edgesAtATime, len(edges))] {
 			if game.p.Home(e.To) != c {
 				continue
 			}
@@ -106,17 +120,15 @@ func (s *searcher) run(game *Game, c cover.Group, owners []uint32, next, limit i
 			} else if other := s.root(owners[e.To]); other != root {
 				s.searches[other].parent = root
 				s.searches[root].waiting += s.searches[other].waiting
-				if s.going--; s.going == limit {
-					s.hubs = append(s.hubs, n) // not done with
-					return next
-				}
+				s.going--
 			}
 		}
-		if s.searches[root].waiting--; s.searches[root].waiting == 0 {
+		if u.from += edgesAtATime; u.from < len(edges) {
+			s.putOff = append(s.putOff, u)
+		} else if s.searches[root].waiting--; s.searches[root].waiting == 0 {
 			s.going--
 		}
 	}
-	return next
 }
 
 func (s *searcher) root(i uint32) uint32 {

@@ -54,6 +54,7 @@ func (g *Game) review(d *graph.Delta) {
 	g.courting = dense.Extend(dense.Reuse(g.courting), len(g.reviews))
 	g.splitWhere(len(g.reviews), 4, func(worker, i int) [][]graph.Node {
 		pieces := g.reviewers[worker].pieces(g, g.reviews[i], g.scratch)
+		g.reviewers[worker].noteMembers(g, g.reviews[i])
 		// Most groups have no partner. That is cheapest to learn now, with their edges at hand.
 		g.courting[i] = pieces != nil || g.partner(&g.workers[worker].Tally, g.reviews[i]) != cover.None
 		return pieces
@@ -69,13 +70,15 @@ func (g *Game) review(d *graph.Delta) {
 	}
 	// What a node gains anywhere depends on the group's sums, which have moved on
 	// since most of its members were last asked.
+	for _, r := range g.reviewers {
+		for _, n := range r.concerned {
+			g.queue.Add(n)
+		}
+		r.concerned = dense.Reuse(r.concerned)
+	}
 	for _, c := range g.reviews {
 		g.wear[c] = wear{}
 		g.worn.Add(c)
-		for n := range g.p.Residents(c) {
-			g.queue.Add(n)
-		}
-		g.wakeGuests(c)
 	}
 }
 

@@ -15,10 +15,24 @@ type reviewer struct {
 	board
 	sub     graph.Subgraph
 	members []graph.Node
+	// concerned has the members of the groups that it reviewed in the open step.
+	concerned []graph.Node
 }
 
 func newReviewer() *reviewer {
 	return &reviewer{board: board{p: new(cover.Partition), workers: make([]worker, 1)}}
+}
+
+func (r *reviewer) noteMembers(game *Game, c cover.Group) {
+	if !game.overlap {
+		r.concerned = game.p.AppendResidents(r.concerned, c)
+	} else if members := game.cover.Members(c); members != nil {
+		// Residents that came in this step have been played since.
+		members.Iterate(func(n graph.Node) bool {
+			r.concerned = append(r.concerned, n)
+			return true
+		})
+	}
 }
 
 // pieces returns the parts that should leave c, each sorted. The largest stays.
