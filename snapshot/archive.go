@@ -56,18 +56,21 @@ func (s *Store) fetch(afresh bool) error {
 	if err != nil {
 		return err
 	}
+	var archived, local manifest
+	_, unread := s.dir.Read(manifestFile, func(r io.Reader) error { return json.NewDecoder(r).Decode(&local) })
 	if len(text) == 0 {
+		if unread == nil {
+			s.options.Log.Warn("the graph was reset, or its archive is lost; it begins again at step 1")
+		}
 		return removeContents(s.dir)
 	}
-	var archived, local manifest
 	if err := json.Unmarshal(text, &archived); err != nil {
 		return fmt.Errorf("the archived manifest: %w", err)
 	}
 	if err := archived.checkFormat("the archived store"); err != nil {
 		return err
 	}
-	_, err = s.dir.Read(manifestFile, func(r io.Reader) error { return json.NewDecoder(r).Decode(&local) })
-	if afresh = afresh || err != nil || local.ID != archived.ID; afresh {
+	if afresh = afresh || unread != nil || local.ID != archived.ID; afresh {
 		if err := removeContents(s.dir); err != nil {
 			return err
 		}

@@ -59,8 +59,7 @@ func (a *Archive) Upload(kind string, step uint64, content *io.SectionReader) er
 		if _, err := bucket.Put(ctx, meta, &paced{io.NewSectionReader(content, 0, p.Size), ctx, stream, before}); err != nil {
 			return err
 		}
-		// The client's retries can reorder chunks, which only reading them shows.
-		return a.read(kind, p, func(io.Reader) error { return nil })
+		return a.verify(kind, p)
 	})
 	if err != nil {
 		return err
@@ -75,6 +74,18 @@ func (a *Archive) Upload(kind string, step uint64, content *io.SectionReader) er
 	// The pointer was accepted, so a successor's objects all come later than this
 	// one. What comes earlier is replaced, or was left by a killed worker.
 	return a.persist("removing the old "+kind, func() error { return stream.Purge(a.life, jetstream.WithPurgeSequence(before+1)) })
+}
+
+// verify reads an object back, since the client's retries can reorder chunks.
+// The replica that answers may need a moment to get all of them.
+func (a *Archive) verify(kind string, p pointer) (err error) {
+	for _, pause := range []time.Duration{0, 100 * time.Millisecond, 500 * time.Millisecond} {
+		time.Sleep(pause)
+		if err = a.read(kind, p, func(io.Reader) error { return nil }); err == nil || a.life.Err() != nil {
+			break
+		}
+	}
+	return err
 }
 
 // paced hands out a chunk only when the server has nearly caught up. The client
