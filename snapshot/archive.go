@@ -59,6 +59,12 @@ func (s *Store) fetch(afresh bool) error {
 	var archived, local manifest
 	_, unread := s.dir.Read(manifestFile, func(r io.Reader) error { return json.NewDecoder(r).Decode(&local) })
 	if len(text) == 0 {
+		err := a.Commits(0, func([]byte) error {
+			return errors.New("the archive has steps but no manifest; rebuild the graph after `shoal reset`")
+		})
+		if err != nil {
+			return err
+		}
 		if unread == nil {
 			s.options.Log.Warn("the graph was reset, or its archive is lost; it begins again at step 1")
 		}

@@ -2,6 +2,10 @@ package snapshot
 
 import (
 	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -134,4 +138,44 @@ func TestRetainedHistoryCarriesOverAndBoundsTheArchive(t *testing.T) {
 	s, _, _ := sh.takeOver(vfs.NewMem(), at)
 	eventually(t, "20 hours to be retained", func() bool { return s.Stats().First == at-20 })
 	must(t, sh.check(t, s, 1))
+}
+
+// archiveOfFormat1 puts a fixture into JetStream as docs/cluster.md says, with
+// none of the code that writes archives. It must never change.
+func archiveOfFormat1(t *testing.T, store string) Archive {
+	sh := newShared(t, 0)
+	js, err := jetstream.New(sh.conn)
+	must(t, err)
+	prefix := "shoal-log." + sh.graph + "."
+	_, err = js.CreateStream(t.Context(), jetstream.StreamConfig{Name: "SHOAL-LOG_" + sh.graph, Subjects: []string{prefix + ">"}, AllowRollup: true})
+	must(t, err)
+	send := func(kind string, header nats.Header, data []byte) {
+		_, err := js.PublishMsg(t.Context(), &nats.Msg{Subject: prefix + kind, Header: header, Data: data})
+		must(t, err)
+	}
+	read := func(pattern string) (last string, data []byte) {
+		paths, err := filepath.Glob(filepath.Join(store, pattern))
+		must(t, err)
+		for _, last = range paths {
+			more, err := os.ReadFile(last)
+			must(t, err)
+			data = append(data, more...)
+		}
+		return filepath.Base(last), data
+	}
+	send("claim", nil, []byte(`{"format":1,"group":"earlier","http":"worker:8080"}`))
+	_, manifest := read("manifest")
+	send("manifest", nats.Header{"Shoal-Claim": {"1"}}, manifest[:len(manifest)-4])
+	_, frames := read("journal/*.steps")
+	for i, part := range [][]byte{frames[:100], frames[100:]} {
+		send("commit", nats.Header{"Shoal-Claim": {"1"}, "Shoal-Part": {fmt.Sprintf("1-%d %d/2", fixtureSteps, i+1)}}, part)
+	}
+	name, checkpoint := read("checkpoints/*.checkpoint")
+	step := strings.TrimLeft(strings.TrimSuffix(name, ".checkpoint"), "0")
+	bucket, err := js.CreateObjectStore(t.Context(), jetstream.ObjectStoreConfig{Bucket: "SHOAL-checkpoint_" + sh.graph})
+	must(t, err)
+	object, err := bucket.PutBytes(t.Context(), step+"-1", checkpoint[:len(checkpoint)-4])
+	must(t, err)
+	send("checkpoint", nats.Header{"Shoal-Claim": {"1"}}, fmt.Appendf(nil, `{"object":%q,"step":%s,"size":%d}`, object.Name, step, object.Size))
+	return sh.claim()
 }

@@ -71,18 +71,23 @@ func TestStoresOfEarlierVersionsContinue(t *testing.T) {
 		t.Fatal("there is no fixture")
 	}
 	for _, past := range pasts {
-		t.Run(filepath.Base(filepath.Dir(past)), func(t *testing.T) { continueFixture(t, past) })
+		name, store := filepath.Base(filepath.Dir(past)), filepath.Join(filepath.Dir(past), "store")
+		t.Run(name, func(t *testing.T) {
+			dir := t.TempDir()
+			must(t, os.CopyFS(dir, os.DirFS(store)))
+			continueFixture(t, past, dir, nil)
+		})
+		t.Run(name+" in JetStream", func(t *testing.T) { continueFixture(t, past, t.TempDir(), archiveOfFormat1(t, store)) })
 	}
 }
 
-func continueFixture(t *testing.T, pastFile string) {
-	dir := t.TempDir()
-	must(t, os.CopyFS(dir, os.DirFS(filepath.Join(filepath.Dir(pastFile), "store"))))
+func continueFixture(t *testing.T, pastFile, dir string, archive Archive) {
 	past, err := os.ReadFile(pastFile)
 	must(t, err)
 	// A fixture that can only be recovered around, with a warning, is not open.
 	var warnings bytes.Buffer
 	o := testOptions()
+	o.Archive = archive
 	o.Log = slog.New(slog.NewTextHandler(&warnings, &slog.HandlerOptions{Level: slog.LevelWarn}))
 	s, tracker, err := Open(dir, o)
 	must(t, err)

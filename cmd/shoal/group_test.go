@@ -144,5 +144,9 @@ func TestAWorkerWithoutNATSLeavesTheGroupAndComesBack(t *testing.T) {
 	w.gives(http.StatusServiceUnavailable, "NATS", "GET", "/readyz", "")
 	server.Start()
 	group.rig.finishes(w)
+
+	// Nor does an outage hold up a stop, though a step is waiting to be stored.
+	server.Stop()
+	group.feed(group.kafka, `{"src":"a","dst":"b","time":"2021-01-01T00:00:00Z"}`, "-")
 	w.stop("leaving the group")
 }

@@ -89,7 +89,7 @@ func (a *Archive) append(kind string, header nats.Header, data []byte) error {
 		if err == nil && next.Header.Get(claimHeader) == claim {
 			return nil
 		}
-		if err := a.check(); err != nil {
+		if err := a.Check(); err != nil {
 			return err
 		}
 		if stream, err := a.js.Stream(a.life, logName(a.graph)); err == nil && stream.CachedInfo().State.LastSeq < a.last {
@@ -109,8 +109,8 @@ func wrongSequence(err error) bool {
 		refusal.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequenceConstant)
 }
 
-// check ends the archive's life if the log no longer has its claim as the last.
-func (a *Archive) check() error {
+// Check asks whether the claim is still the last. If it is not, Held ends.
+func (a *Archive) Check() error {
 	claim, err := a.stream.GetLastMsgForSubject(a.life, subject(a.graph, claimSubject))
 	switch {
 	case err == nil && claim.Sequence > a.claim:

@@ -222,7 +222,7 @@ func TestOnlyTheNewestObjectIsKept(t *testing.T) {
 	}
 }
 
-func TestOtherGroupsAndFormatsAreRefused(t *testing.T) {
+func TestOtherGroupsFormatsAndLimitsAreRefused(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t, brokertest.NATS(t))
 	a, other := f.claim("a"), f.options("b")
@@ -240,4 +240,11 @@ func TestOtherGroupsAndFormatsAreRefused(t *testing.T) {
 	f.check(err)
 	_, err = Claim(t.Context(), f.conn, other)
 	f.fails(err, "use a later release")
+
+	limited := a.stream.CachedInfo().Config
+	limited.MaxAge = time.Hour
+	_, err = js.UpdateStream(t.Context(), limited)
+	f.check(err)
+	_, err = Claim(t.Context(), f.conn, other)
+	f.fails(err, "must drop no messages")
 }

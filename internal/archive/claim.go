@@ -107,6 +107,12 @@ func (a *Archive) openLog(ctx context.Context) (jetstream.Stream, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening the NATS stream %s: %w; check that JetStream is on", name, err)
 	}
+	// A limit would drop steps in silence, and a direct get may be answered from the past.
+	c := stream.CachedInfo().Config
+	limited := c.MaxAge > 0 || c.MaxMsgsPerSubject > 0 || (c.MaxMsgs > 0 || c.MaxBytes > 0) && c.Discard == jetstream.DiscardOld
+	if limited || c.Retention != jetstream.LimitsPolicy || !c.AllowRollup || c.AllowDirect {
+		return nil, fmt.Errorf("the NATS stream %s must allow rollups, must not allow direct gets, and must drop no messages by itself; use --retain to bound it", name)
+	}
 	return stream, nil
 }
 
@@ -114,7 +120,7 @@ func (a *Archive) watch() {
 	for ticks := time.Tick(checkEvery); ; {
 		select {
 		case <-ticks:
-			_ = a.check() // An outage says nothing about who owns the graph.
+			_ = a.Check() // An outage says nothing about who owns the graph.
 		case <-a.life.Done():
 			return
 		}

@@ -67,7 +67,12 @@ func (f *fleet) track(ctx context.Context, o ServiceOptions, opened func(*graph)
 	}
 	opened(g)
 	g.log.Info("tracking", "topic", o.Kafka.Topic)
-	return g.run(ctx)
+	err = g.run(ctx)
+	// A worker that wakes up fenced may trip over its successor's lines first.
+	if err != nil && held != nil && errors.Is(held.Check(), archive.ErrFenced) {
+		return archive.ErrFenced
+	}
+	return err
 }
 
 // start gives a service that works alone all its graphs, and returns once each

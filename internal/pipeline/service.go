@@ -124,7 +124,9 @@ func (s *Service) open(ctx context.Context, o ServiceOptions) (work, error) {
 
 func (s *Service) openFleet(ctx context.Context, o ServiceOptions, registry metrics.Registry) (work, error) {
 	conn, err := s.connect(o)
-	if err != nil {
+	if o.Group.Name != "" && o.NATS.URL == "" && errors.Is(err, nats.ErrNoServers) {
+		return nil, fmt.Errorf(`a worker embeds no brokers, and there is no NATS at %s; start "shoal brokers" first, or give --kafka and --nats`, s.NATS.URL)
+	} else if err != nil {
 		return nil, err
 	}
 	var w *worker

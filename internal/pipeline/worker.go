@@ -22,7 +22,7 @@ import (
 
 const (
 	workersDir = "workers"
-	// linkPeriod is how often a worker looks at its connection to NATS.
+	// linkPeriod is how often a worker pings NATS.
 	linkPeriod = 250 * time.Millisecond
 )
 
@@ -99,7 +99,7 @@ func reachable(listening string, conn *nats.Conn) string {
 // nothing, so it leaves the group meanwhile, and others get its graphs.
 func (w *worker) run(ctx context.Context, assign func(context.Context, []string), release func()) error {
 	for ctx.Err() == nil {
-		if !w.conn.IsConnected() {
+		if w.ping(ctx) != nil {
 			sleep(ctx, linkPeriod)
 			continue
 		}
@@ -131,15 +131,25 @@ func (w *worker) run(ctx context.Context, assign func(context.Context, []string)
 
 // awaitOutage returns when NATS has been away for the group's timeout, or ctx ends.
 func (w *worker) awaitOutage(ctx context.Context) {
-	var away time.Duration
-	for sleep(ctx, linkPeriod) {
-		if away += linkPeriod; w.conn.IsConnected() {
-			away = 0
-		} else if away >= w.options.Group.Timeout {
+	for answered := time.Now(); sleep(ctx, linkPeriod); {
+		if w.ping(ctx) == nil {
+			answered = time.Now()
+		} else if ctx.Err() == nil && time.Since(answered) >= w.options.Group.Timeout {
 			w.options.Log.Warn("leaving the group until NATS is back", "group", w.self.Group)
 			return
 		}
 	}
+}
+
+// ping also notices a network that drops packets in silence, which the
+// connection by itself takes most of a minute to do.
+func (w *worker) ping(ctx context.Context) error {
+	if !w.conn.IsConnected() {
+		return errNoNATS
+	}
+	ctx, cancel := context.WithTimeout(ctx, w.options.Group.Timeout)
+	defer cancel()
+	return w.conn.FlushWithContext(ctx)
 }
 
 // claim takes a graph over, and fits its options to this worker.
