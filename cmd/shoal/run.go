@@ -2,12 +2,9 @@ package main
 
 import (
 	"errors"
-	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/internal/pipeline"
 )
 
@@ -62,16 +59,4 @@ machine, workers can share --data, and without --http each finds a free port.`,
 	o.Flags(cmd.Flags())
 	o.Group.Flags(cmd.Flags())
 	return cmd
-}
-
-// chosenGraphs returns the file's list of graphs, or the one that --graph names in it.
-func (a *app) chosenGraphs(cmd *cobra.Command, name string) ([]config.Graph, error) {
-	if len(a.graphs) == 0 || !cmd.Flags().Changed("graph") {
-		return a.graphs, nil
-	}
-	i := slices.IndexFunc(a.graphs, func(g config.Graph) bool { return g.Name == name })
-	if i < 0 {
-		return nil, fmt.Errorf("--graph %q is not among the graphs in --config; list it there, or leave out --graph to run them all", name)
-	}
-	return a.graphs[i : i+1], nil
 }
