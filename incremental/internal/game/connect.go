@@ -45,9 +45,9 @@ func (g *Game) connect() (cut bool) {
 // unite where they meet, and all stop once a single one is still going. In a sound
 // group that takes a few steps, however large the group is.
 type searcher struct {
-	reached  []graph.Node // also the queue
+	reached []graph.Node // also the queue
 	// Long lists of edges are followed a little at a time, when nothing else waits.
-	putOff []unfollowed
+	putOff   []unfollowed
 	searches []search
 	going    int
 }
