@@ -130,16 +130,18 @@ func TestOneEdgeChangesNothingFarAway(t *testing.T) {
 }
 
 func TestEqualWeightsOfAnySizeGiveTheSameCommunities(t *testing.T) {
-	events := shuffled(lfrEvents(t, 500, 2), 2)
-	for _, size := range []int{100, len(events)} {
-		want := inSteps(t, config.DefaultTracking(), events, size)
-		for _, weight := range []float64{0.1, 1e-9, 3e12, 1e-300, math.MaxFloat64} {
-			weighted := slices.Clone(events)
-			for i := range weighted {
-				weighted[i].Weight = weight
-			}
-			if got := inSteps(t, config.DefaultTracking(), weighted, size); !reflect.DeepEqual(got, want) {
-				t.Errorf("weight %v in steps of %d gave other communities than weight 1", weight, size)
+	for seed := range uint64(3) {
+		events := shuffled(append(lfrEvents(t, 500, seed), join([]string{"hub"}, numbered("", 400))...), seed)
+		for _, size := range []int{100, len(events)} {
+			want := inSteps(t, config.DefaultTracking(), events, size)
+			for _, weight := range []float64{0.1, 1e-9, 3e12, 1e-300, math.MaxFloat64} {
+				weighted := slices.Clone(events)
+				for i := range weighted {
+					weighted[i].Weight = weight
+				}
+				if got := inSteps(t, config.DefaultTracking(), weighted, size); !reflect.DeepEqual(got, want) {
+					t.Errorf("seed %d: weight %v in steps of %d gave other communities than weight 1", seed, weight, size)
+				}
 			}
 		}
 	}

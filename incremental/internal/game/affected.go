@@ -61,7 +61,8 @@ func (g *Game) prefetchEnds(edges []graph.EdgeChange) {
 // it is woken by lot, with a chance that follows the share of its degree at stake.
 func (g *Game) wake(n, neighbour graph.Node, weight int64, mayMove bool) {
 	if len(g.g.Edges(n)) > hubEdges {
-		if lot := mix(g.salt, dense.Pair(n, neighbour)) % uint64(g.g.Degree(n)/hubLots); lot >= uint64(weight) {
+		lot := float64(mix(g.salt, dense.Pair(n, neighbour))>>11) / (1 << 53)
+		if lot >= hubLots*(float64(weight)/float64(g.g.Degree(n))) {
 			return
 		}
 	}

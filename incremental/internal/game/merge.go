@@ -52,7 +52,8 @@ func (b *board) partner(t *cover.Tally, c cover.Group) cover.Group {
 	for _, l := range t.Group(b.p, c) {
 		other := b.p.Sums(l.Group)
 		// Only the ends of the edges between the two can vote in favour.
-		if l.Group == c || !b.carries(min(l.Edges, own.Size)+min(l.Edges, other.Size), own.Size+other.Size) {
+		hopeful := b.carries(min(l.Edges, own.Size)+min(l.Edges, other.Size), own.Size+other.Size)
+		if l.Group == c || !hopeful && !fragment(own, other, l.Weight) {
 			continue
 		}
 		gain := b.merging(own, other, l.Weight) - mergeShare*b.margin*float64(min(own.Volume, other.Volume))
@@ -66,10 +67,20 @@ func (b *board) partner(t *cover.Tally, c cover.Group) cover.Group {
 	other := b.p.Sums(best.Group)
 	joint := b.Rate(own.Volume + other.Volume)
 	voters, ayes := own.Size+other.Size, b.votes(c, best.Group, joint)
+	if fragment(own, other, best.Weight) && b.carries(ayes, own.Size) {
+		return best.Group
+	}
 	if !b.carries(ayes+min(best.Edges, other.Size), voters) || !b.carries(ayes+b.votes(best.Group, c, joint), voters) {
 		return cover.None
 	}
 	return best.Group
+}
+
+// fragment reports whether a group's residents have more weight into a larger group
+// than to each other. It is then no community even in the weak sense, and only its
+// own members vote: those of the other could never be won over for so few.
+func fragment(own, other cover.Sums, link int64) bool {
+	return link > own.Inner && own.Volume <= other.Volume
 }
 
 func (b *board) carries(ayes, voters uint32) bool { return float64(ayes) > b.quorum*float64(voters) }

@@ -39,7 +39,7 @@ func (g *Game) wearOut(c cover.Group, by int64) {
 		*w = wear{}
 		return
 	}
-	share := float32(by) / float32(volume)
+	share := float32(float64(by) / float64(volume)) // rounded once, so that the unit cannot show
 	w.gross, w.burst, w.net = w.gross+max(share, -share), w.burst+max(share, -share), w.net+share
 	if w.burst >= burstLimit || max(w.net, -w.net) >= driftLimit || w.gross >= wearLimit {
 		g.due.Add(c)
