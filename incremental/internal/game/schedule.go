@@ -84,6 +84,10 @@ func (g *Game) review(d *graph.Delta) {
 
 func (g *Game) revisit(d *graph.Delta) {
 	volume, growth := float64(g.g.Volume()), 0.0
+	if volume == 0 {
+		g.credit = 0 // nothing is left to be stale, and no share of it is a number
+		return
+	}
 	for _, e := range d.Edges {
 		growth += 2 * float64(e.After-e.Before)
 	}
