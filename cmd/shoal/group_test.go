@@ -99,14 +99,14 @@ func TestAnyWorkerAnswersForAnyGraph(t *testing.T) {
 	if after := standby.answer("/" + group.name + "/communities/1/history"); after != before {
 		t.Errorf("the history was %s, and is now %s", before, after)
 	}
-	group.rig.finishes(standby)
+	group.finishes(standby)
 	standby.stop("standing by")
 
 	// After a reset, the copies in --data count for nothing.
 	group.shoal("", "reset", "--yes", "--graph", group.name, "--data", data, "--nats", group.nats)
 	group.tracking = append(group.tracking, "--min-size", "5")
 	group.expect(group.file)
-	group.rig.finishes(group.worker("--data", data))
+	group.finishes(group.worker("--data", data))
 }
 
 func TestTheTokenIsPassedOn(t *testing.T) {
@@ -143,7 +143,7 @@ func TestAWorkerWithoutNATSLeavesTheGroupAndComesBack(t *testing.T) {
 	group.eventually("the graph to be given up", func() bool { return len(w.owned()) == 0 })
 	w.gives(http.StatusServiceUnavailable, "NATS", "GET", "/readyz", "")
 	server.Start()
-	group.rig.finishes(w)
+	group.finishes(w)
 
 	// Nor does an outage hold up a stop, though a step is waiting to be stored.
 	server.Stop()
