@@ -7,11 +7,9 @@ import (
 	"strconv"
 	"syscall"
 	"testing"
-
-	"github.com/nats-io/nats.go/jetstream"
 )
 
-// Each fault strikes while its worker is making steps. Every worker starts with
+// Each fault strikes while events are being tracked. Every worker starts with
 // an empty disk.
 func TestWorkersShareGraphsThroughFaults(t *testing.T) {
 	if testing.Short() {
@@ -28,33 +26,28 @@ func TestWorkersShareGraphsThroughFaults(t *testing.T) {
 	group.startCluster()
 	parts := group.inParts(rounds)
 	parts[rounds-1] += group.closingAll()
-	feed := func() {
-		for i, g := range graphs {
-			g.feed(g.kafka, parts[0], "--partitions", strconv.Itoa(1+i%3), "-")
+	// feed sends the next round to all graphs, and to the given one last.
+	feed := func(last int) {
+		for n := range graphs {
+			i := (last + 1 + n) % len(graphs)
+			graphs[i].feed(group.kafka, parts[0], "--partitions", strconv.Itoa(1+i%3), "-")
 		}
 		parts = parts[1:]
 	}
-	// busy feeds a round, and returns as soon as the worker has made a step of it.
-	busy := func(w *service) {
+	// busy feeds a round, and returns one of the worker's graphs as soon as that
+	// has begun to publish it.
+	busy := func(w *service) *rig {
 		t.Helper()
 		owned := w.owned()
-		first := slices.IndexFunc(graphs, func(g *rig) bool { return slices.Contains(owned, g.name) })
-		// Its own graph is fed last, so that it has no time to finish.
-		for i := range graphs {
-			g := graphs[(first+1+i)%len(graphs)]
-			if i == len(graphs)-1 {
-				w.mu.Lock()
-				w.seen.Step = 0
-				w.mu.Unlock()
-			}
-			g.feed(g.kafka, parts[0], "-")
-		}
-		parts = parts[1:]
-		w.reaches(1)
+		i := max(slices.IndexFunc(graphs, func(g *rig) bool { return slices.Contains(owned, g.name) }), 0)
+		before := graphs[i].state(group.js).LastSeq
+		feed(i)
+		group.eventually("more lines", func() bool { return graphs[i].state(group.js).LastSeq > before })
+		return graphs[i]
 	}
 
 	a, b, c := group.worker(), group.worker(), group.worker()
-	feed() // The workers have been waiting for the topics.
+	feed(0) // The workers have been waiting for the topics.
 	group.share(a, b, c)
 	past := map[string]string{}
 	for _, g := range graphs {
@@ -80,18 +73,17 @@ func TestWorkersShareGraphsThroughFaults(t *testing.T) {
 	group.share(b, c, d)
 
 	t.Log("the NATS server that leads a log is killed")
-	log, err := group.js.Stream(t.Context(), "SHOAL-LOG_"+c.owned()[0])
+	log, err := group.js.Stream(t.Context(), "SHOAL-LOG_"+busy(c).name)
 	group.check(err)
-	busy(c)
 	group.check(group.nodes[log.CachedInfo().Cluster.Leader].Process.Kill())
 
-	t.Log("a worker is stopped, and another added")
-	busy(d)
+	t.Log("a worker is stopped, and another added, before NATS has recovered")
+	feed(0)
 	d.stop()
 	e := group.worker()
 	group.share(b, c, e)
 
-	feed()
+	feed(0)
 	for _, g := range graphs {
 		g.finishes(e)
 		for _, w := range []*service{b, c, e} {
@@ -101,13 +93,13 @@ func TestWorkersShareGraphsThroughFaults(t *testing.T) {
 		}
 	}
 	streams := group.js.ListStreams(t.Context())
-	var infos []*jetstream.StreamInfo
+	count := 0
 	for info := range streams.Info() {
-		if infos = append(infos, info); info.Config.Replicas != 3 {
+		if count++; info.Config.Replicas != 3 {
 			t.Errorf("%s has %d replicas", info.Config.Name, info.Config.Replicas)
 		}
 	}
-	if group.check(streams.Err()); len(infos) <= 1+2*len(graphs) {
-		t.Errorf("there are %d streams, so no graph has had a checkpoint", len(infos))
+	if group.check(streams.Err()); count <= 1+2*len(graphs) {
+		t.Errorf("there are %d streams, so no graph has had a checkpoint", count)
 	}
 }

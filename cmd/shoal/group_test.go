@@ -60,14 +60,14 @@ func TestAnyWorkerAnswersForAnyGraph(t *testing.T) {
 	group, data := smallTeam(t, 1), t.TempDir()
 	parts, path := group.inParts(3), "/api/v1/graphs/"+group.name
 	group.feed(group.kafka, parts[0], "-")
-	owner := group.worker("--data", data, "--http-hosts", "shoal.example")
+	// However slow the machine, the graph must not move by itself.
+	flags := []string{"--data", data, "--http-hosts", "shoal.example", "--group-timeout", "1m"}
+	owner := group.worker(flags...)
 	group.share(owner)
-	standby := group.worker("--data", data, "--http-hosts", "shoal.example")
+	standby := group.worker(flags...)
 	group.eventually("the second worker", func() bool { status, _ := standby.get("/readyz"); return status == http.StatusOK })
-	group.share(owner, standby)
-	if len(standby.owned()) > 0 {
-		// Only a worker that was too slow for --group-timeout loses its graph.
-		owner, standby = standby, owner
+	if owned := standby.owned(); len(owned) > 0 {
+		t.Fatalf("%v moved to the second worker", owned)
 	}
 
 	// As a page behind a load balancer would.
