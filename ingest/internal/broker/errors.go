@@ -99,10 +99,15 @@ func Retry(ctx context.Context, patience time.Duration, try func(context.Context
 // Pause waits longer the more failures there were in a row, up to a second. It
 // returns false if ctx ended.
 func Pause(ctx context.Context, failures int) bool {
+	return Sleep(ctx, time.Second>>max(6-failures, 0))
+}
+
+// Sleep returns false if ctx ended first.
+func Sleep(ctx context.Context, d time.Duration) bool {
 	select {
 	case <-ctx.Done():
 		return false
-	case <-time.After(time.Second >> max(6-failures, 0)):
+	case <-time.After(d):
 		return true
 	}
 }

@@ -66,7 +66,7 @@ func (m *Member) Run(ctx context.Context, assign func(topics []string)) error {
 		next := present
 		surveying.Go(func() {
 			defer end()
-			for slices.Equal(next, present) && pause(session, surveyEvery) {
+			for slices.Equal(next, present) && broker.Sleep(session, surveyEvery) {
 				next = m.survey(session, present)
 			}
 		})
@@ -200,13 +200,4 @@ func (m *Member) holding() holding {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	return m.held
-}
-
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
 }

@@ -29,21 +29,12 @@ func (t *throttle) allow() bool {
 	return true
 }
 
-func tick(ctx context.Context, every time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(every):
-		return true
-	}
-}
-
 // watch looks out for what no fetch shows: new partitions, a new topic under
 // the old name, and settings that do not suit the stream.
 func (s *Source) watch(ctx context.Context) {
 	var warned merge.Counts
 	var late, forced throttle
-	for tick(ctx, watchEvery) {
+	for broker.Sleep(ctx, watchEvery) {
 		s.mu.Lock()
 		counts, followed := s.cutter.Counts, len(s.readers)
 		s.mu.Unlock()
@@ -86,7 +77,7 @@ func (s *Source) commit(ctx context.Context) {
 	var done *[]byte
 	var denied throttle
 	for running := true; running; {
-		running = tick(ctx, commitEvery)
+		running = broker.Sleep(ctx, commitEvery)
 		stored := s.stored.Load()
 		if stored == done {
 			continue
