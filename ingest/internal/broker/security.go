@@ -32,12 +32,16 @@ func newTransport(k config.Kafka) (*kafka.Transport, error) {
 	if login != nil {
 		login = &watchedLogin{Mechanism: login}
 	}
-	return &kafka.Transport{
+	transport := &kafka.Transport{
 		ClientID: clientID, TLS: encryption, SASL: login,
 		// The Transport's cache serves only to find a broker's address by its id.
 		// Leaders come from Describe, which always asks.
 		MetadataTTL: 3 * time.Second, MetadataTopics: []string{k.Topic},
-	}, nil
+	}
+	if encryption == nil {
+		transport.Dial = dialPlain
+	}
+	return transport, nil
 }
 
 // watchedLogin notes that a broker got as far as asking for the password. Some

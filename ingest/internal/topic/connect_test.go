@@ -7,6 +7,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/pem"
+	"io"
 	"net"
 	"os"
 	"path/filepath"
@@ -26,6 +27,22 @@ func TestUnreachableBroker(t *testing.T) {
 	b.Stop()
 	r := rigAt(t, b.Addr, 0)
 	refused(t, r.open(), "cannot reach", b.Addr, "--kafka")
+}
+
+func TestAnotherKindOfServerIsRefused(t *testing.T) {
+	t.Parallel()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	check(t, err)
+	defer listener.Close()
+	go func() {
+		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
+			_, _ = io.WriteString(conn, "INFO {\"server_id\":\"a NATS server\"}\r\n")
+			_, _ = io.Copy(io.Discard, conn)
+			conn.Close()
+		}
+	}()
+	address := listener.Addr().String()
+	refused(t, rigAt(t, address, 0).open(), "does not speak Kafka", address, "check the port")
 }
 
 func TestMistypedTopicIsNotCreated(t *testing.T) {
