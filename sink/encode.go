@@ -1,12 +1,12 @@
 package sink
 
 import (
-	"math"
 	"strconv"
 	"time"
 	"unicode/utf8"
 
 	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/internal/rounding"
 )
 
 // AppendStep appends the JSON Lines of a step to dst: one line for each change,
@@ -61,14 +61,8 @@ func appendInt(dst []byte, key string, n int) []byte {
 	return strconv.AppendInt(append(dst, key...), int64(n), 10)
 }
 
-// appendRounded keeps six decimals, which hides the drift of running sums. JSON
-// has no NaN or infinity, and -0 would make equal results differ in their bytes.
 func appendRounded(dst []byte, key string, x float64) []byte {
-	x = math.Round(x*1e6) / 1e6
-	if x == 0 || math.IsNaN(x) || math.IsInf(x, 0) {
-		x = 0
-	}
-	return strconv.AppendFloat(append(dst, key...), x, 'f', -1, 64)
+	return strconv.AppendFloat(append(dst, key...), rounding.Figure(x), 'f', -1, 64)
 }
 
 func appendNodes(dst []byte, opening string, nodes []string) []byte {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/internal/rounding"
 	"github.com/shoal/shoal/internal/web/api"
 	"github.com/shoal/shoal/snapshot"
 )
@@ -114,7 +115,7 @@ func totals(s incremental.Step, changes int) api.Totals {
 	return api.Totals{
 		Moment: api.Moment{Step: s.Number, Time: s.Time},
 		Events: s.Events, Nodes: s.Nodes, Edges: s.Edges, Communities: s.Communities, Changes: changes,
-		Entropy: s.Entropy, Modularity: s.Modularity,
+		Entropy: rounding.Figure(s.Entropy), Modularity: rounding.Figure(s.Modularity),
 	}
 }
 

@@ -1,7 +1,9 @@
 package web
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"net/http"
@@ -14,6 +16,7 @@ import (
 	"github.com/shoal/shoal/incremental"
 	"github.com/shoal/shoal/internal/synth"
 	"github.com/shoal/shoal/internal/web/api"
+	"github.com/shoal/shoal/sink"
 	"github.com/shoal/shoal/snapshot"
 )
 
@@ -50,6 +53,17 @@ func TestThePastByStepAndByTime(t *testing.T) {
 		f.equal("home at "+query, get[api.Node](f, "nodes/c0?%s", query).Home, want)
 	}
 	f.equal("before the first step", get[api.Communities](f, "communities?time=2019-01-01").Communities, []api.Sized{})
+}
+
+func TestTotalsAreThoseOfTheStepLine(t *testing.T) {
+	f := newFixture(t)
+	step := f.step(between(incremental.Add, []string{"a", "b", "c"}, []string{"c", "d"}))
+	lines := bytes.Split(bytes.TrimSpace(sink.AppendStep(nil, "default", step)), []byte("\n"))
+	var want api.Totals
+	if err := json.Unmarshal(lines[len(lines)-1], &want); err != nil {
+		t.Fatal(err)
+	}
+	f.equal("totals", get[api.Steps](f, "steps").Steps, []api.Totals{want})
 }
 
 func TestBadQuestionsAreExplained(t *testing.T) {
