@@ -195,7 +195,7 @@ func (s *subscription) read(ctx context.Context, stream jetstream.Stream) error 
 	}
 	defer messages.Stop()
 
-	created := stream.CachedInfo().Created
+	created, due, overdue := stream.CachedInfo().Created, start, false
 	for first := true; !s.finished(); {
 		wait, cancel := context.WithTimeout(ctx, checkEvery)
 		msg, err := messages.Next(jetstream.NextContext(wait))
@@ -206,9 +206,15 @@ func (s *subscription) read(ctx context.Context, stream jetstream.Stream) error 
 		// The consumer resumes by sequence number, which a refilled stream may have
 		// given to another line, or may take long to reach.
 		if errors.Is(err, context.DeadlineExceeded) {
-			if info, err := stream.Info(ctx); err != nil || !info.Created.Equal(created) {
+			info, err := stream.Info(ctx)
+			if err != nil || !info.Created.Equal(created) {
 				return cmp.Or(err, errors.New("the stream was made anew"))
 			}
+			// In a cluster the consumer has one server, and can be lost with it in silence.
+			if overdue {
+				return errors.New("the consumer has stopped delivering")
+			}
+			overdue = info.State.Msgs > 0 && info.State.LastSeq >= due
 			continue
 		} else if err != nil {
 			return err
@@ -226,7 +232,7 @@ func (s *subscription) read(ctx context.Context, stream jetstream.Stream) error 
 		} else if more, err := s.take(m); err != nil || !more {
 			return err
 		}
-		first = false
+		first, due, overdue = false, meta.Sequence.Stream+1, false
 	}
 	return nil
 }
