@@ -1,6 +1,9 @@
 package main
 
 import (
+	"os"
+	"runtime/debug"
+
 	"github.com/spf13/cobra"
 
 	"github.com/shoal/shoal/config"
@@ -20,6 +23,11 @@ that step instead, as "shoal replay" does. The file "-" is standard input.`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			if a.console.Output != "json" {
+				// The heap only grows here, and is cheap to mark, so collecting sooner
+				// lowers the peak by a tenth at little cost in time.
+				if os.Getenv("GOGC") == "" {
+					defer debug.SetGCPercent(debug.SetGCPercent(50))
+				}
 				return a.runFiles(cmd, pipeline.Detect, paths, o)
 			}
 			o.Format = jsonLines(o.Tracking.Graph)
