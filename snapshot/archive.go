@@ -213,8 +213,11 @@ func (s *Store) upload(object string, step uint64, dir disk.Dir, name string) er
 // all steps from first on.
 func (s *Store) trimArchive(first, keep uint64) error {
 	// A copy that has lain unused can be behind the archive in its retention.
-	if s.options.Archive == nil || first <= s.archivedFirst {
+	if s.options.Archive == nil || first < s.archivedFirst {
 		return nil
+	}
+	if first == s.archivedFirst {
+		return s.options.Archive.Trim(keep) // the index is there, and a checkpoint has caught up
 	}
 	if err := s.dir.Write(dumpFile, s.index.Dump); err != nil {
 		return err

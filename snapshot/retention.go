@@ -13,6 +13,8 @@ const (
 	// Windows does not remove a file that is being read, so only this many
 	// refusals in a row are a failure.
 	maxRefusals = 50
+	// sweepRestFactor keeps sweeps for the archive's sake to a twentieth of the time.
+	sweepRestFactor = 20
 )
 
 // keepRetention moves the first retained step forward, and then removes from
@@ -26,6 +28,10 @@ func (s *Store) keepRetention() error {
 	// restarts could put it off for ever.
 	var sweepDebt int64
 	var refusals int
+	// The archive is trimmed with a sweep. It must not wait for more steps to pay
+	// for one, since none may come.
+	var archiveBehind bool
+	var rested time.Time
 	for {
 		if err := s.rest(retentionPeriod, nil); err != nil {
 			return err
@@ -35,27 +41,28 @@ func (s *Store) keepRetention() error {
 		}
 		st := s.current()
 		keep := min(st.First, st.Checkpoint+1)
-		if !s.journal.Trimmable(keep) {
-			continue
+		if s.journal.Trimmable(keep) {
+			// What the index has not made durable, it needs the journal for.
+			if err := s.index.Flush(); err != nil {
+				return err
+			}
+			freed, err := s.journal.Trim(keep)
+			if err == nil {
+				refusals = 0
+			} else if refusals++; refusals == maxRefusals {
+				return err
+			}
+			sweepDebt, archiveBehind = sweepDebt-freed, s.options.Archive != nil
 		}
-		// What the index has not made durable, it needs the journal for.
-		if err := s.index.Flush(); err != nil {
-			return err
-		}
-		freed, err := s.journal.Trim(keep)
-		if err == nil {
-			refusals = 0
-		} else if refusals++; refusals == maxRefusals {
-			return err
-		}
-		if sweepDebt -= freed; sweepDebt < 0 {
+		if began := time.Now(); sweepDebt < 0 || archiveBehind && began.After(rested) {
 			if err := s.index.Sweep(s.life, st.First); err != nil {
 				return err
 			}
 			if err := s.trimArchive(st.First, keep); err != nil {
 				return err
 			}
-			sweepDebt = s.dir.Sub(indexDir).Size() / 2
+			sweepDebt, archiveBehind = s.dir.Sub(indexDir).Size()/2, false
+			rested = time.Now().Add(sweepRestFactor * time.Since(began))
 		}
 	}
 }
