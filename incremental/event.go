@@ -21,6 +21,10 @@ const (
 	Remove
 	// RemoveNode removes all edges of Src.
 	RemoveNode
+	// RemovePrefix takes back those adds on the edges of Src whose ID starts with
+	// this event's ID. If each ID starts with the name of whoever made the add, that
+	// takes back what Src did, and leaves what others did to Src.
+	RemovePrefix
 )
 
 // Event is one change to the graph.
@@ -41,13 +45,15 @@ type Event struct {
 
 func (e *Event) check() error {
 	switch {
-	case e.Op > RemoveNode:
+	case e.Op > RemovePrefix:
 		return fmt.Errorf("unknown operation %d", e.Op)
 	case e.Op == Remove && e.ID != "":
 		return nil
 	case e.Src == "":
 		return errors.New("src is missing")
-	case e.Dst == "" && e.Op != RemoveNode:
+	case e.Op == RemovePrefix && e.ID == "":
+		return errors.New("id is missing")
+	case e.Dst == "" && (e.Op == Add || e.Op == Remove):
 		return errors.New("dst is missing")
 	case e.Op == Add && !(e.Weight >= 0 && e.Weight <= math.MaxFloat64):
 		return fmt.Errorf("weight %v is not a finite number above zero", e.Weight)

@@ -140,6 +140,8 @@ func (t *Tracker) stage(e *Event) {
 	switch {
 	case e.Op == RemoveNode:
 		t.graph.RemoveNode(e.Src)
+	case e.Op == RemovePrefix:
+		t.graph.RemovePrefix(e.Src, e.ID)
 	case e.ID != "":
 		t.graph.RemoveByID(e.ID)
 	default:

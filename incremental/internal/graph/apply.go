@@ -56,7 +56,9 @@ func (g *Graph) applyInOrder() {
 
 // applyEvent applies an event, or else the replacement that it returns.
 func (g *Graph) applyEvent(e event) (replacement []event, replaced bool) {
-	if e.dated {
+	if e.kind == opRemovePrefix {
+		replacement, replaced = g.removalsByPrefix(e), true
+	} else if e.dated {
 		replacement, replaced = g.replacement(e)
 	}
 	found := len(replacement) > 0

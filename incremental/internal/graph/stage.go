@@ -33,7 +33,7 @@ type details struct {
 	times []int64  // one for each add, if the graph expires
 	dates []int64  // one for each dated removal
 	ends  []int64  // one for each add that is ending
-	ids   []string // one for each opAddWithID and opRemoveByID
+	ids   []string // one for each op whose kind has an id
 }
 
 // event is an op with its details.
@@ -82,6 +82,7 @@ const (
 	opRemoveByID
 	opRemoveNode
 	opKinds
+	opRemovePrefix // is replaced when it is applied, so no record holds it
 
 	// endingBit is added to the kind of an add that has an end.
 	endingBit = 8
@@ -89,7 +90,7 @@ const (
 
 func (k opKind) adds() bool { return k <= opAddWithID }
 
-func (k opKind) hasID() bool { return k == opAddWithID || k == opRemoveByID }
+func (k opKind) hasID() bool { return k == opAddWithID || k == opRemoveByID || k == opRemovePrefix }
 
 // Add stages an add at a time in Unix nanoseconds. The id may be empty.
 func (g *Graph) Add(src, dst string, weight float64, at int64, id string) {
