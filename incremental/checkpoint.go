@@ -33,7 +33,10 @@ type Checkpoint struct {
 func (t *Tracker) Checkpoint(use func(*Checkpoint) error) error {
 	t.checkpointing.Lock()
 	defer t.checkpointing.Unlock()
-	c := t.freeze()
+	c, err := t.freeze()
+	if err != nil {
+		return err
+	}
 	defer func() {
 		t.writing.Lock()
 		defer t.writing.Unlock()
@@ -42,14 +45,17 @@ func (t *Tracker) Checkpoint(use func(*Checkpoint) error) error {
 	return use(c)
 }
 
-func (t *Tracker) freeze() *Checkpoint {
+func (t *Tracker) freeze() (*Checkpoint, error) {
 	t.writing.Lock()
 	defer t.writing.Unlock()
+	if t.interrupted != nil {
+		return nil, t.interrupted
+	}
 	var head, tail wire.Writer
 	t.saveFormat(&head, plainFormat, true)
 	t.saveHeader(&head)
 	t.saveGroups(&tail, true)
-	return &Checkpoint{t.number, t.retuned != unchanged, t, head.Buf, tail.Buf, t.graph.Freeze()}
+	return &Checkpoint{t.number, t.retuned != unchanged, t, head.Buf, tail.Buf, t.graph.Freeze()}, nil
 }
 
 // Write writes the checkpoint for Restore, once. It has no checksum: that is for whoever

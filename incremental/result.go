@@ -14,6 +14,7 @@ type outcome struct {
 	made   bool // by Step, and not read from a checkpoint or a record
 	played bool // the method ran
 	whole  bool // its record must hold the whole state
+	erases bool // it had a RemoveNode
 	step   Step // until events are staged
 
 	// Set if the parts that could tell them have been rebuilt.
@@ -30,6 +31,7 @@ type Result struct {
 	record   []byte
 	nodes    []Membership
 	census   Census
+	erases   bool
 }
 
 // Membership says where a step left a node, as [Tracker.Node] would.
@@ -51,7 +53,7 @@ func (t *Tracker) Result() (Result, error) {
 	case t.midStep():
 		return Result{}, errors.New("events of the next step were added first")
 	}
-	r := Result{tracker: t, step: t.last.step, settings: t.settings}
+	r := Result{tracker: t, step: t.last.step, settings: t.settings, erases: t.last.erases}
 	parallel.Beside(
 		func() { r.record, r.nodes = t.AppendRecord(nil), t.memberships() },
 		func() { r.census = t.takeCensus(t.last.step.Changes) },
@@ -89,6 +91,10 @@ func (r Result) Tracker() *Tracker { return r.tracker }
 
 // Settings returns those with which the step was made.
 func (r Result) Settings() config.Tracking { return r.settings }
+
+// Erases reports whether the step had a RemoveNode, even of a node with no edge left.
+// Whoever keeps earlier steps should then forget that node in time.
+func (r Result) Erases() bool { return r.erases }
 
 // AppendRecord appends the step's record, for [Tracker.Redo].
 func (r Result) AppendRecord(dst []byte) []byte { return append(dst, r.record...) }

@@ -73,7 +73,7 @@ func (t *Tracker) Retune(next config.Tracking) error {
 // findAfresh runs the method on the whole graph as on a new one, and makes its
 // groups those of the cover. The tracker's own method goes on from there with no
 // state, as after an upgrade.
-func (t *Tracker) findAfresh() {
+func (t *Tracker) findAfresh(number uint64) {
 	all := &graph.Delta{Cold: true, Rescaled: true, Touched: flat.AllNodes(t.graph)}
 	if all.Empty() {
 		return
@@ -85,6 +85,6 @@ func (t *Tracker) findAfresh() {
 		panic(err) // the tracker's own was built from the same settings
 	}
 	found.Follow(all)
-	m.Step(t.number, all)
+	m.Step(number, all)
 	t.cover.Replace(found)
 }

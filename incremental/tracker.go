@@ -12,7 +12,6 @@ import (
 	"github.com/shoal/shoal/incremental/internal/graph"
 	"github.com/shoal/shoal/incremental/internal/lineage"
 	"github.com/shoal/shoal/incremental/internal/method"
-	"github.com/shoal/shoal/incremental/internal/parallel"
 	"github.com/shoal/shoal/internal/base/cut"
 	values "github.com/shoal/shoal/internal/settings"
 )
@@ -27,15 +26,19 @@ type Tracker struct {
 	method   method.Method
 	lineage  *lineage.Lineage
 	progress func(done, total int)
+	work     func(phase string, edges int)
 
 	number  uint64
 	end     time.Time
 	staged  int  // events of the open step
 	cleared bool // Clear was called for the open step
+	erasing bool // it has a RemoveNode
 	unnamed bool // no method was named, and no step has settled it
 	retuned retuning
 	last    outcome
 	peak    int // the greatest size since the parts were built
+
+	interrupted error // set once a step has been given up
 
 	// writing is held to change what a checkpoint holds, and by a checkpoint to read it.
 	writing       sync.Mutex
@@ -67,6 +70,7 @@ func (t *Tracker) build(settings config.Tracking) (err error) {
 		Repeats:  repeats[settings.Repeats],
 		Expiring: settings.Window > 0,
 	})
+	t.graph.Meter.Report = t.work
 	t.cover = cover.New(t.graph)
 	t.census = census.New(t.graph, t.cover)
 	t.lineage = lineage.New(t.graph, t.cover, settings.MinSize, values.Remember(settings))
@@ -80,16 +84,6 @@ func (t *Tracker) methodFor(c *cover.Cover) (method.Method, error) {
 
 // Settings returns those of the next step. They always name the method.
 func (t *Tracker) Settings() config.Tracking { return t.settings }
-
-// OnProgress asks for reports on how far a long step has come. They are made on
-// the goroutine that called Step.
-func (t *Tracker) OnProgress(report func(done, total int)) { t.progress = report }
-
-func (t *Tracker) report(done, total int) {
-	if t.progress != nil {
-		t.progress(done, total)
-	}
-}
 
 // Add stages events of the open step, in the order in which they apply. If one of
 // them is invalid, none is staged. With a window, a removal spares the adds whose
@@ -140,6 +134,7 @@ func (t *Tracker) stage(e *Event) {
 	switch {
 	case e.Op == RemoveNode:
 		t.graph.RemoveNode(e.Src)
+		t.erasing = true
 	case e.Op == RemovePrefix:
 		t.graph.RemovePrefix(e.Src, e.ID)
 	case e.ID != "":
@@ -156,58 +151,6 @@ func (t *Tracker) eventTime(e *Event) int64 {
 		return cut.Never
 	}
 	return cut.Nanos(e.Time)
-}
-
-// Step closes the open step, whose end is zero for input that has no times. It
-// applies the staged events, takes back the adds that end before it does or are from
-// before its end minus the window, brings the communities up to date, and returns
-// what changed.
-func (t *Tracker) Step(end time.Time) Step {
-	t.writing.Lock()
-	defer t.writing.Unlock()
-	cutoff, at := int64(cut.NoTime), int64(0)
-	if !end.IsZero() {
-		end = end.UTC()
-		cutoff, at = cut.Nanos(end.Add(-t.settings.Window)), cut.Nanos(end)
-	}
-	t.number, t.end, t.unnamed = t.number+1, end, false
-
-	t.cover.Refresh()
-	t.graph.EndBefore(cut.Nanos(end))
-	delta := t.graph.Apply(cutoff)
-	t.last = outcome{made: true, whole: t.retuned != unchanged}
-	var diff *cover.Diff
-	var changes []lineage.Change
-	parallel.Beside(func() { diff = t.regroup(delta) }, func() { t.census.FollowEdges(delta) })
-	parallel.Beside(func() { changes = t.lineage.Step(diff, at) }, func() { t.census.FollowNodes(diff) })
-
-	t.last.step = Step{
-		Number: t.number, Time: end, Changes: t.named(changes),
-		Events: t.staged, SelfLoops: delta.SelfLoops, Absent: delta.Absent, Expired: delta.Expired,
-		Nodes: t.graph.NodeCount(), Edges: t.graph.EdgeCount(), Communities: t.lineage.Count(),
-		Entropy: t.census.Entropy(), Modularity: t.census.Modularity(),
-	}
-	t.staged, t.cleared, t.retuned = 0, false, unchanged
-	t.shrink()
-	return t.last.step
-}
-
-// regroup brings the cover up to date with the graph, and returns what changed in it.
-func (t *Tracker) regroup(delta *graph.Delta) *cover.Diff {
-	t.cover.Follow(delta)
-	switch {
-	case t.retuned == newMethodSettings:
-		t.findAfresh()
-	case !delta.Empty():
-		t.method.Step(t.number, delta)
-		t.last.played = true
-	}
-	diff := t.cover.Commit()
-	if t.retuned != unchanged {
-		// Under another minimum size, a group can gain or lose its id as it stands.
-		t.cover.ListUnchanged(diff)
-	}
-	return diff
 }
 
 // Last returns the number and the end of the last step, or zeros before the first.

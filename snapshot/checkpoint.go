@@ -141,7 +141,7 @@ func (s *Store) writeCheckpoint(least uint64) (step uint64, size int64, err erro
 		}
 		return write(c, func() error { return s.awaitCommit(live, c.Step) })
 	})
-	if errors.Is(err, errNotStored) {
+	if errors.Is(err, errNotStored) || errors.Is(err, incremental.ErrInterrupted) {
 		var r recovery
 		if r, err = s.recoverTracker(least); err == nil {
 			err = r.tracker.Checkpoint(func(c *incremental.Checkpoint) error { return write(c, func() error { return nil }) })

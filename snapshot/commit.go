@@ -57,7 +57,7 @@ func (s *Store) Append(result incremental.Result, lines, position []byte) error 
 	}
 	s.committed++
 	s.tracker.Store(result.Tracker())
-	erases := s.erasing && step.Events > 0
+	erases := result.Erases() || s.erasing && step.Events > 0
 	s.erasing = s.erasing && !erases
 	return s.enqueue(commit{step, result.Census(), bytes.Clone(position), result.AppendRecord(nil), nodes, lines, erases})
 }

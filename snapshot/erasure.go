@@ -34,15 +34,17 @@ type scrubbed struct {
 
 // Erasure is how far a store has come with erasing removed nodes.
 type Erasure struct {
-	// Due is the time that a step must reach for it to go on, or zero.
+	// Due is the time that a step must reach for it to go on, or zero. If no events
+	// come, the caller should make an empty step that ends then.
 	Due time.Time
 	// Position is where the source stood after the last removal that has left the
 	// history, or nil.
 	Position []byte
 }
 
-// Erase says that the next step with events has a remove_node. Under Retain, that
-// node's name then leaves the store's files in due time. It is for the goroutine that commits.
+// Erase has the next step with events count as one with a remove_node. A step that really
+// has one needs no such call: under Retain, that node's name leaves the store's files in due
+// time. It is for the goroutine that commits.
 func (s *Store) Erase() { s.erasing = true }
 
 // Erasure returns how far that has come. It is zero without Retain.

@@ -33,7 +33,12 @@ func (m *Method) Step(uint64, *graph.Delta) {
 	}
 	m.part.Set(m.Graph, nodes)
 	whole, _ := m.part.Copy(m.Graph)
-	labels := detect(whole, m.Settings.Methods.CDEP.Knees, m.Progress)
+	tried := 0
+	labels := detect(whole, m.Settings.Methods.CDEP.Knees, func(done, total int) {
+		m.Graph.Meter.Add((done - tried) * len(whole.To))
+		tried = done
+		m.Progress(done, total)
+	})
 	groups := m.part.Groups(m.Cover, int(slices.Max(labels))+1, func(u int) int32 { return labels[u] })
 	for u, n := range nodes {
 		m.Cover.SetHome(n, groups[labels[u]])

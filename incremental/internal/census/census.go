@@ -27,6 +27,7 @@ type Census struct {
 	visits visits
 	totals totals
 
+	read      int  // edges, in the open step
 	counted   bool // the sums are those of the last step
 	recounted bool
 	open      dense.Set
@@ -53,12 +54,13 @@ type group struct {
 func New(g *graph.Graph, c *cover.Cover) *Census { return &Census{g: g, cover: c} }
 
 // FollowEdges takes in the first half of a step. It does not read the cover, so a method
-// can change that meanwhile.
+// can change that meanwhile. Its work is counted with that of the second half.
 func (c *Census) FollowEdges(d *graph.Delta) {
 	c.recounted = !c.counted || d.Rescaled || d.Retempered
 	if !c.recounted {
 		c.nodes = dense.Extend(c.nodes, c.g.Span())
 		c.reweigh(d)
+		c.read += len(d.Edges)
 	}
 }
 
@@ -79,6 +81,8 @@ func (c *Census) close() {
 	for _, group := range c.changed {
 		c.totals.add(&c.groups[group])
 	}
+	c.g.Meter.Add(c.read)
+	c.read = 0
 }
 
 // Sums returns the sums of a group.
@@ -167,6 +171,7 @@ func (c *Census) move(n graph.Node, to cover.Group) {
 		c.settle(n, from, -1)
 		c.unrank(c.nodes[n].home)
 	}
+	c.read += c.g.EdgesAt(n)
 	var weight int64
 	for _, e := range c.g.Edges(n) {
 		other, w := &c.nodes[e.To], c.g.Weight(e)
@@ -203,7 +208,7 @@ func (c *Census) settle(n graph.Node, home cover.Group, sign int64) {
 
 // Recount counts everything afresh.
 func (c *Census) Recount() {
-	*c = Census{g: c.g, cover: c.cover, counted: true, recounted: true}
+	*c = Census{g: c.g, cover: c.cover, counted: true, recounted: true, read: 2 * c.g.EdgeCount()}
 	c.groups, c.nodes = dense.Extend(c.groups, c.cover.Span()), dense.Extend(c.nodes, c.g.Span())
 	view := c.g.Tempered()
 	for n := range graph.Node(len(c.nodes)) {

@@ -71,6 +71,7 @@ func (c *Census) eachMember(group cover.Group, visit func(member)) {
 		c.batch = append(c.batch, n)
 		return true
 	})
+	c.g.Meter.Add(len(c.batch))
 	dense.Prefetch(c.nodes, c.batch)
 	for _, n := range c.batch {
 		visit(member{c.tie(n, group).weight, n})

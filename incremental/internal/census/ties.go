@@ -118,8 +118,9 @@ const lookupCost = 32
 // weigh counts a tie from its cheaper side, since a hub can be a guest of many a
 // small group.
 func (c *Census) weigh(n graph.Node, group cover.Group) (weight int64) {
-	edges := c.g.Edges(n)
-	if lookupCost*int(c.cover.Sums(group).Size) < len(edges) {
+	edges, lookups := c.g.Edges(n), lookupCost*int(c.cover.Sums(group).Size)
+	c.read += min(lookups, len(edges))
+	if lookups < len(edges) {
 		for resident := range c.cover.Residents(group) {
 			weight += c.g.Between(n, resident)
 		}

@@ -16,6 +16,7 @@ func (m *Method) overlap(d *graph.Delta) {
 	m.setBars(nodes)
 	hosts := make([][]cover.Group, len(nodes))
 	parallel.For(len(m.tallies), len(nodes), grain, func(worker, from, to int) {
+		m.Graph.Count(nodes[from:to]...)
 		for i := from; i < to; i++ {
 			hosts[i] = m.hosts(m.tallies[worker], nodes[i])
 		}

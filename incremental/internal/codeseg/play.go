@@ -60,6 +60,7 @@ func (m *Method) playRounds(d *graph.Delta) {
 func (m *Method) playBatch(nodes []graph.Node) (saved float64, moved int) {
 	m.moves = dense.Extend(m.moves, len(nodes))
 	parallel.For(len(m.tallies), len(nodes), grain, func(worker, from, to int) {
+		m.Graph.Count(nodes[from:to]...)
 		for i := from; i < to; i++ {
 			m.moves[i] = m.choose(m.tallies[worker], nodes[i])
 		}
@@ -127,6 +128,7 @@ func (m *Method) makeMove(n graph.Node, mv move) {
 	}
 	m.setHome(n, mv)
 	m.unsettled.Add(n)
+	m.Graph.Count(n)
 	for _, e := range m.Graph.Edges(n) {
 		m.queue.Add(e.To)
 		m.unsettled.Add(e.To)

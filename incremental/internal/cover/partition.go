@@ -128,6 +128,7 @@ func (p *Partition) PrefetchSums(links []Link) (sum int64) {
 
 // Links returns the weight of n's edges to the residents of a and of b.
 func (p *Partition) Links(n graph.Node, a, b Group) (toA, toB int64) {
+	p.g.Count(n)
 	var weights [32]int64
 	for edges := p.g.Edges(n); len(edges) > 0; {
 		part := edges[:min(len(edges), len(weights))]

@@ -32,6 +32,7 @@ type slot struct {
 }
 
 // Node returns the links of n, in no particular order. They hold until the next call.
+// The caller counts this work, since doing so for each node would cost too much.
 func (t *Tally) Node(p *Partition, n graph.Node) []Link {
 	t.reset()
 	t.count(p, n)
@@ -43,6 +44,7 @@ func (t *Tally) Group(p *Partition, c Group) []Link {
 	t.reset()
 	t.residents = p.AppendResidents(dense.Reuse(t.residents), c)
 	p.g.Prefetch(t.residents)
+	p.g.Count(t.residents...)
 	for _, n := range t.residents {
 		t.count(p, n)
 	}

@@ -47,6 +47,7 @@ func (m *Method) discountBots(d *graph.Delta) {
 		}
 		m.bots.surveyed = true
 	}
+	m.g.Meter.Add(len(m.bots.suspects))
 	kept := m.bots.suspects[:0]
 	for _, s := range m.bots.suspects {
 		if now := m.measure(s.node); !near(now.share, s.share) || !near(now.ratio, s.ratio) {
@@ -92,6 +93,7 @@ func (m *Method) judge(s suspect) suspect {
 		return s
 	}
 	// The hub of a star has many neighbours, but no other edge is near it.
+	m.g.Count(s.node)
 	edges, others := m.g.Edges(s.node), 0
 	for _, e := range edges {
 		others += m.g.EdgesAt(e.To) - 1

@@ -35,6 +35,7 @@ func (c *clusterer) improve(b *play.Board) {
 }
 
 func (c *clusterer) moveGroups(b *play.Board) {
+	c.meter = b.View().Graph().Meter
 	c.firstLevel(b)
 	top := 0
 	for ; ; top++ {
@@ -101,8 +102,8 @@ type reviewer struct {
 	clusterer
 }
 
-func newReviewer(f *payoff) *reviewer {
-	return &reviewer{play.NewReviewer(), clusterer{mover: mover{payoff: f, margin: splitMargin, toll: groupMargin}}}
+func (m *Method) newReviewer() *reviewer {
+	return &reviewer{m.NewReviewer(), clusterer{mover: mover{payoff: &m.payoff, margin: splitMargin, toll: groupMargin}}}
 }
 
 // Pieces clusters the residents of c afresh, and returns the parts that should leave.

@@ -12,6 +12,7 @@ import (
 	"github.com/shoal/shoal/incremental/internal/graph"
 	"github.com/shoal/shoal/incremental/internal/method"
 	"github.com/shoal/shoal/incremental/internal/play"
+	"github.com/shoal/shoal/incremental/internal/work"
 )
 
 // Method tracks communities. It is its engine's policy, except in a tiny graph.
@@ -37,7 +38,7 @@ func New(env method.Env) *Method {
 	m := &Method{Engine: play.NewEngine(env), g: env.Graph, resolution: cmp.Or(env.Settings.Resolution, 1)}
 	m.game = game.On(m.Engine, m.resolution*game.DefaultResolution)
 	for range m.Workers() {
-		m.reviewers = append(m.reviewers, newReviewer(&m.payoff))
+		m.reviewers = append(m.reviewers, m.newReviewer())
 	}
 	return m
 }
@@ -68,13 +69,16 @@ func (m *Method) Step(number uint64, d *graph.Delta) {
 		m.Start(d, m.fromNothing())
 	} else {
 		m.Settle()
+		m.g.Meter.End(work.Moves)
 		m.search.run(m, d)
 		m.Settle()
+		m.g.Meter.End(work.Search)
 		m.noticeBridges(d)
 		m.Review(d)
 		m.startOverIfBetter(d)
 	}
 	m.Settle()
+	m.g.Meter.End(work.Reviews)
 	m.misfits = dense.Extend(m.misfits, m.Span())
 	m.SplitChanged(d, m.cliques)
 	m.Finish()

@@ -3,6 +3,7 @@ package evidence
 import (
 	"github.com/shoal/shoal/incremental/internal/cover"
 	"github.com/shoal/shoal/incremental/internal/dense"
+	"github.com/shoal/shoal/incremental/internal/work"
 )
 
 // level is a graph whose vertices, the parts, are sets of nodes that move as one.
@@ -80,6 +81,7 @@ type mover struct {
 	// toll, which is no more than any margin. So each move raises worth less tolls.
 	margin func(size uint32) float64
 	toll   float64
+	meter  *work.Meter
 
 	queue, free dense.Set
 	round       []uint32
@@ -155,6 +157,7 @@ func (m *mover) play(l *level, part uint32) bool {
 
 // tally adds a part's ties to the weights of the groups that they lead to.
 func (m *mover) tally(l *level, part uint32) {
+	m.meter.Add(len(l.ties[part]))
 	for _, t := range l.ties[part] {
 		m.add(l.group[t.Group], t.Weight)
 	}

@@ -99,6 +99,7 @@ func (s *search) from(n graph.Node, seed []dense.Keyed[graph.Node]) {
 	s.grow(limit)
 	piece, leaves := s.peel()
 	s.close()
+	s.g.Meter.Add(s.read)
 	for _, n := range piece {
 		s.done.Add(n)
 	}

@@ -50,6 +50,7 @@ func (p *Part) Local(n graph.Node) int32 { return p.local[n] - 1 }
 func (p *Part) Copy(g *graph.Graph) (inside *Graph, degrees []float64) {
 	unit := float64(g.Volume()) / float64(2*g.EdgeCount())
 	inside, degrees = &Graph{Start: make([]int, 1, len(p.Nodes)+1)}, make([]float64, len(p.Nodes))
+	g.Count(p.Nodes...)
 	var edges []graph.Edge
 	for u, n := range p.Nodes {
 		edges = append(edges[:0], g.Edges(n)...)

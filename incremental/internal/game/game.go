@@ -10,6 +10,7 @@ import (
 	"github.com/shoal/shoal/incremental/internal/method"
 	"github.com/shoal/shoal/incremental/internal/play"
 	"github.com/shoal/shoal/incremental/internal/potential"
+	"github.com/shoal/shoal/incremental/internal/work"
 )
 
 // Game tracks communities. It is its engine's policy.
@@ -29,7 +30,7 @@ func New(env method.Env) *Game {
 func On(engine *play.Engine, resolution float64) *Game {
 	g := &Game{Engine: engine, resolution: resolution}
 	for range engine.Workers() {
-		g.reviewers = append(g.reviewers, play.NewReviewer())
+		g.reviewers = append(g.reviewers, engine.NewReviewer())
 	}
 	return g
 }
@@ -38,6 +39,7 @@ func On(engine *play.Engine, resolution float64) *Game {
 func (g *Game) Step(number uint64, d *graph.Delta) {
 	g.payoff = newPayoff(g.View().Volume(), g.resolution)
 	g.Begin(number, g, tuning)
+	meter := g.View().Graph().Meter
 	if d.Cold {
 		cold := g.ColdBoard()
 		cold.Singletons(g.View())
@@ -46,8 +48,10 @@ func (g *Game) Step(number uint64, d *graph.Delta) {
 	} else {
 		g.Notice(d)
 		g.Settle()
+		meter.End(work.Moves)
 		g.Review(d)
 	}
+	meter.End(work.Reviews)
 	g.Finish()
 }
 

@@ -35,6 +35,7 @@ func (f *payoff) better(b *play.Board, whole cover.Sums) bool {
 		largest = max(largest, s.Volume)
 		apart := f.Rate(s.Volume)
 		for n := range b.Residents(piece) {
+			b.View().Graph().Count(n)
 			var own, all int64
 			for _, e := range b.View().Edges(n) {
 				weight := b.View().Weight(n, e)

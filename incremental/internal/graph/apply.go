@@ -26,6 +26,7 @@ func (g *Graph) Apply(cutoff int64) *Delta {
 		d.Expired += g.takeBackEnded(s.until)
 	}
 	g.refreshTimeline()
+	g.Meter.Add(s.size() + d.Expired + len(d.journal))
 	g.finishDelta()
 	return d
 }

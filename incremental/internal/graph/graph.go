@@ -14,6 +14,7 @@ import (
 	"math"
 
 	"github.com/shoal/shoal/incremental/internal/dense"
+	"github.com/shoal/shoal/incremental/internal/work"
 )
 
 // Node is a node's number. Numbers are dense: the lowest free one is given to
@@ -52,6 +53,9 @@ type Options struct {
 // edge. Reads may run concurrently with each other, but not with a write.
 type Graph struct {
 	Options
+	// Meter counts the work of all who read the graph in a step.
+	Meter *work.Meter
+
 	nodes []node
 	hubs  map[Node]*dense.Table[dense.Narrow] // see adjacency.go
 
@@ -71,7 +75,7 @@ type Graph struct {
 
 // New returns an empty graph.
 func New(o Options) *Graph {
-	g := &Graph{Options: o, hubs: map[Node]*dense.Table[dense.Narrow]{}, scale: 1, ledger: newLedger()}
+	g := &Graph{Options: o, Meter: work.NewMeter(), hubs: map[Node]*dense.Table[dense.Narrow]{}, scale: 1, ledger: newLedger()}
 	g.plain, g.tempered = View{g: g}, View{g: g, tempering: &g.tempering}
 	g.tempering.setAnchor(0)
 	return g
@@ -97,6 +101,15 @@ func (g *Graph) Edges(n Node) []Edge { return g.nodes[n].edges() }
 
 // EdgesAt is the number of n's edges.
 func (g *Graph) EdgesAt(n Node) int { return int(g.nodes[n].count) }
+
+// Count tells the Meter that the edges of some nodes are read.
+func (g *Graph) Count(nodes ...Node) {
+	edges := 0
+	for _, n := range nodes {
+		edges += g.EdgesAt(n)
+	}
+	g.Meter.Add(edges)
+}
 
 // Degree is the total weight of n's edges, in both directions.
 func (g *Graph) Degree(n Node) int64 { return g.nodes[n].degree }

@@ -29,6 +29,7 @@ func (g *Graph) replacement(e event) (events []event, spares bool) {
 	case opRemove:
 		return g.appendRemoval(nil, g.pair(e.src, e.dst), e.at)
 	default:
+		g.Count(e.src)
 		for _, edge := range g.nodes[e.src].edges() {
 			pair := g.pair(e.src, edge.To)
 			if edge.Incoming() {

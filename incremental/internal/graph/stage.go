@@ -176,6 +176,14 @@ func (s *stage) push(e event, expiring bool) {
 	s.pushOp(e.op)
 }
 
+// size is the number of staged events. All blocks but the last are full.
+func (s *stage) size() int {
+	if len(s.ops) == 0 {
+		return 0
+	}
+	return (len(s.ops)-1)*opsPerBlock + len(s.ops[len(s.ops)-1])
+}
+
 func (s *stage) pushOp(o op) {
 	last := len(s.ops) - 1
 	if last < 0 {

@@ -9,6 +9,7 @@ import (
 
 // Subgraph is a reusable copy of some nodes and the edges among them. Its plain
 // view has the weights, the degrees and the volume of the view that it came from.
+// Its owner gives it a Meter.
 type Subgraph struct {
 	Graph
 	edges []Edge
@@ -26,6 +27,7 @@ func (s *Subgraph) Induce(v *View, members []Node, local func(Node) int) {
 	for _, n := range members {
 		room += v.g.EdgesAt(n)
 	}
+	s.Meter.Add(room)
 	s.nodes, s.edges = slices.Grow(s.nodes, len(members)), slices.Grow(s.edges, room)
 	for _, n := range members {
 		start := len(s.edges)

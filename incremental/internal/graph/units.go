@@ -72,6 +72,7 @@ func (g *Graph) total(edges []Edge) (sum int64) {
 
 // recount derives degrees and totals from the edges.
 func (g *Graph) recount() {
+	g.Meter.Add(len(g.nodes) + 2*g.edgeCount)
 	g.volume, g.degreeTerms = 0, 0
 	for i := range g.nodes {
 		d := g.total(g.nodes[i].edges())

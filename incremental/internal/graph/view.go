@@ -147,7 +147,9 @@ func (v *View) SetDiscount(n Node, discount uint8) []EdgeChange {
 	for _, e := range v.Edges(n) {
 		v.changes = append(v.changes, EdgeChange{U: n, V: e.To, Before: v.Weight(n, e)})
 	}
+	v.g.Count(n)
 	if v.discounted == 0 {
+		v.g.Meter.Add(v.g.Span())
 		v.discounts, v.degrees = make([]uint8, v.g.Span()), make([]int64, v.g.Span())
 		for i := range v.degrees {
 			v.degrees[i] = v.g.nodes[i].tempered
@@ -202,6 +204,7 @@ func (v *View) recount() {
 		v.apply(nil)
 		return
 	}
+	v.g.Meter.Add(v.g.Span() + 2*v.g.edgeCount)
 	v.volume, v.spread = 0, spread{}
 	for n := range Node(v.g.Span()) {
 		var degree int64

@@ -67,6 +67,7 @@ func (l *Lineage) living(m *match) Change {
 
 // earlier returns the members that a match's group had before the step.
 func (l *Lineage) earlier(m *match) *roaring.Bitmap {
+	l.g.Meter.Add(m.before)
 	members := roaring.BitmapOf(m.left...)
 	if m.after > len(m.joined) {
 		members.Or(l.cover.Members(m.group))

@@ -84,6 +84,7 @@ func (l *Lineage) Groups() map[ID]cover.Group { return l.groups }
 // are in order of id, and hold until the next step.
 func (l *Lineage) Step(diff *cover.Diff, at int64) []Change {
 	l.past.beginStep(at, max(l.g.Span(), l.formerSpan))
+	l.g.Meter.Add(len(diff.Nodes) + len(diff.Groups))
 	l.gather(diff)
 	l.findHeirs()
 	l.findReturns()

@@ -58,6 +58,7 @@ func (l *Lineage) countShared(m *match) {
 		l.shared = map[ID]int{} // clear would keep its size, and walk it
 	}
 	clear(l.shared)
+	l.g.Meter.Add(m.after)
 	l.cover.Members(m.group).Iterate(func(n graph.Node) bool {
 		for id := range l.past.communitiesOf(l.g.Name(n)) {
 			l.shared[id]++
@@ -110,6 +111,7 @@ func (l *Lineage) resembles(size, shared int, e end) bool {
 
 // remaining counts the members of a merged community that are in the graph.
 func (l *Lineage) remaining(e end) (count int) {
+	l.g.Meter.Add(e.merged)
 	for _, t := range l.past.members(e) {
 		if _, ok := l.g.Lookup(t.node); ok {
 			count++

@@ -53,6 +53,7 @@ func (b *ballot) enrol(n graph.Node) {
 // ascends reports whether D Nash-ascends P: whether more nodes earn more in D
 // than earn less (Eq. 11 and 12).
 func (b *ballot) ascends() bool {
+	b.d.g.Meter.Add(len(b.voters))
 	lead := 0
 	for _, v := range b.voters {
 		switch gain := b.d.total(v.node) - v.payoff; {

@@ -31,6 +31,7 @@ func (m *Method) mergeOverlapping() {
 // Groups with the same members merge whatever the setting.
 func (m *Method) overlapping(c cover.Group) (best cover.Group) {
 	members := m.d.groups[c].members
+	m.Graph.Meter.Add(len(members))
 	var others []cover.Group
 	for _, n := range members {
 		for _, s := range m.d.memberships[n] {

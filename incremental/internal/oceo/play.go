@@ -22,6 +22,7 @@ func (t *tally) count(d *structure, n graph.Node) {
 	for _, c := range t.groups {
 		t.byGroup[c] = cover.Link{}
 	}
+	d.g.Count(n)
 	t.byGroup, t.groups = dense.Extend(t.byGroup, len(d.groups)), t.groups[:0]
 	for _, e := range d.g.Edges(n) {
 		for _, s := range d.memberships[e.To] {

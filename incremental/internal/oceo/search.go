@@ -73,6 +73,7 @@ func (m *Method) fillPool(nodes []graph.Node) {
 // woken nodes. A pair that has had its turn stays out until it is woken.
 func (m *Method) updatePool() {
 	for _, c := range m.resized.Drain(nil) {
+		m.Graph.Meter.Add(len(m.d.groups[c].members))
 		for _, n := range m.d.groups[c].members {
 			m.pool.update(n, c)
 		}

@@ -80,6 +80,7 @@ func (d *structure) leave(n graph.Node, c cover.Group) {
 // relink adds n's edges, times sign, to the links of its neighbors in c, and returns
 // the weight of those edges.
 func (d *structure) relink(n graph.Node, c cover.Group, sign int64) (link int64) {
+	d.g.Count(n)
 	for _, e := range d.g.Edges(n) {
 		if s := d.membership(e.To, c); s != nil {
 			w := d.g.Weight(e)

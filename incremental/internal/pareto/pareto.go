@@ -49,7 +49,10 @@ func (m *Method) Step(number uint64, d *graph.Delta) {
 
 	// A tenth of the generations, and the rest by the share of nodes that changed.
 	generations := (p.Generations + 9*p.Generations*len(d.Touched)/p.Len() + 9) / 10
-	population := p.evolve(m.inherit(p, d, rng), generations, rng, m.Progress)
+	population := p.evolve(m.inherit(p, d, rng), generations, rng, func(done, total int) {
+		m.Graph.Meter.Add(p.Population * len(inside.To))
+		m.Progress(done, total)
+	})
 	m.keepGenes(population)
 	m.publish(p, p.pick(population))
 }
@@ -64,6 +67,7 @@ func (m *Method) reopen(d *graph.Delta) {
 			m.reopenGroup(c)
 		}
 		m.members.Add(n)
+		m.Graph.Count(n)
 		toHome, _ := m.Cover.Links(n, home, cover.None)
 		for _, l := range m.tally.Node(&m.Cover.Partition, n) {
 			if l.Weight >= toHome {

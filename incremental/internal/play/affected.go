@@ -30,6 +30,7 @@ func (e *Engine) Notice(d *graph.Delta) {
 // NoticeEdges queues the ends that each changed edge may move. A stronger tie within
 // a group, or a weaker one between groups, only confirms its ends where they are.
 func (e *Engine) NoticeEdges(edges []graph.EdgeChange) {
+	e.g.Meter.Add(len(edges))
 	e.churn = dense.Extend(e.churn, e.Span())
 	for i, edge := range edges {
 		if i%graph.PrefetchSize == 0 {
@@ -126,6 +127,7 @@ func (e *Engine) dismissGuestsIfEmpty(c cover.Group) {
 		return
 	}
 	if members := e.cover.Members(c); members != nil {
+		e.g.Meter.Add(e.cover.Size(c))
 		members.Iterate(func(n graph.Node) bool {
 			e.queue.Add(n)
 			return true

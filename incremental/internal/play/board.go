@@ -153,14 +153,17 @@ func (b *Board) playBatch(nodes []graph.Node) {
 			if p.To == cover.None || b.stillGains(&p.Move) {
 				b.apply(p)
 			} else {
+				b.View().Graph().Count(p.Node)
 				b.play(p.Node)
 			}
 		}
 	}
 }
 
+// prefetch readies some nodes for play, and counts that work.
 func (b *Board) prefetch(nodes []graph.Node) {
 	b.View().Graph().Prefetch(nodes)
+	b.View().Graph().Count(nodes...)
 	if b.hasGuests() {
 		b.engine.cover.PrefetchGuests(nodes)
 	}
@@ -222,6 +225,7 @@ func (b *Board) apply(p proposal) {
 
 // move makes a move, and queues the neighbours that may want to follow.
 func (b *Board) move(m Move) {
+	b.View().Graph().Count(m.Node)
 	if b.engine != nil {
 		b.engine.move(m)
 		return

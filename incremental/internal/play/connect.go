@@ -76,6 +76,7 @@ type searcher struct {
 	group   cover.Group
 	work    []graph.Node
 	orphans []graph.Node
+	read    int      // edges, since the search of this group began
 	_       [64]byte // keeps two workers from writing to one cache line
 }
 
@@ -89,7 +90,8 @@ const (
 // pieces returns the parts that must leave the group of some loose nodes, each sorted.
 // The largest stays.
 func (s *searcher) pieces(e *Engine, loose []graph.Node) (pieces [][]graph.Node) {
-	s.Engine, s.group = e, e.Home(loose[0])
+	s.Engine, s.group, s.read = e, e.Home(loose[0]), len(loose)
+	defer func() { s.g.Meter.Add(s.read) }()
 	s.findOrphans(loose)
 	rest := int(s.Sums(s.group).Size)
 	if len(s.orphans) < rest {
@@ -144,6 +146,7 @@ func (s *searcher) findOrphans(loose []graph.Node) {
 		if whole {
 			continue
 		}
+		s.read += s.g.EdgesAt(n)
 		for _, e := range s.g.Edges(n) {
 			if s.Home(e.To) == s.group && s.heights[e.To] < max(height, 1) && s.scratch[e.To] == unmarked {
 				s.scratch[e.To], s.work = waiting, append(s.work, e.To)
@@ -156,6 +159,7 @@ func (s *searcher) findOrphans(loose []graph.Node) {
 // is more than enough.
 func (s *searcher) support(n graph.Node, enough uint32) (height uint32) {
 	for _, e := range s.g.Edges(n) {
+		s.read++
 		if s.Home(e.To) == s.group {
 			height = max(height, s.heights[e.To])
 		}
@@ -189,6 +193,7 @@ func (s *searcher) raise(n graph.Node, height uint32) {
 func (s *searcher) spread() {
 	for i := 0; i < len(s.work); i++ { //nolint:intrange // The list grows.
 		below := max(s.heights[s.work[i]], 1) - 1
+		s.read += s.g.EdgesAt(s.work[i])
 		for _, e := range s.g.Edges(s.work[i]) {
 			if s.Home(e.To) == s.group && s.scratch[e.To] == orphan {
 				s.raise(e.To, below)

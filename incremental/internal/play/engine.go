@@ -12,6 +12,7 @@ import (
 	"github.com/shoal/shoal/incremental/internal/graph"
 	"github.com/shoal/shoal/incremental/internal/method"
 	"github.com/shoal/shoal/incremental/internal/parallel"
+	"github.com/shoal/shoal/incremental/internal/work"
 )
 
 // Policy is all that an Engine leaves to a method. It only reads the engine, and is
@@ -137,6 +138,7 @@ func (e *Engine) Finish() {
 	e.noteDepartures()
 	e.closeSchedule()
 	e.closeLeads()
+	e.g.Meter.End(work.Cuts)
 }
 
 func (e *Engine) settleAndMerge() {

@@ -96,7 +96,10 @@ func (e *Engine) twin(c cover.Group) cover.Group {
 }
 
 func (e *Engine) allGuests(c, host cover.Group) bool {
+	asked := 0
+	defer func() { e.g.Meter.Add(asked) }()
 	for n := range e.Residents(c) {
+		asked++
 		if !slices.Contains(e.cover.GuestOf(n), host) {
 			return false
 		}

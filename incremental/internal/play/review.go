@@ -34,6 +34,7 @@ func (e *Engine) Review(d *graph.Delta) {
 	// What a node gains anywhere depends on the group's sums, which have moved on
 	// since most of its members were last asked.
 	for worker, nodes := range e.reviewed {
+		e.g.Meter.Add(len(nodes))
 		for _, n := range nodes {
 			e.queue.Add(n)
 		}
@@ -89,7 +90,11 @@ type Reviewer struct {
 }
 
 // NewReviewer returns one with an empty board.
-func NewReviewer() *Reviewer { return &Reviewer{Board: NewBoard(parallel.Workers())} }
+func (e *Engine) NewReviewer() *Reviewer {
+	r := &Reviewer{Board: NewBoard(parallel.Workers())}
+	r.sub.Meter = e.g.Meter.Branch()
+	return r
+}
 
 // largeGroup is the size from which a review thinks on all cores. Smaller ones are
 // many, and each gets one core.

@@ -35,6 +35,7 @@ type Graph struct {
 	applied, selfLoops, absent, expired, slow prometheus.Counter
 	changes                                   map[incremental.Kind]prometheus.Counter
 	duration                                  prometheus.Histogram
+	phaseEdges, phaseSeconds                  *prometheus.CounterVec
 
 	step, eventTime, nodes, edges, communities, modularity, entropy prometheus.Gauge
 }
@@ -85,6 +86,12 @@ func (r Registry) Graph(name string) *Graph {
 			Name: "shoal_step_duration_seconds", Help: "Time that the tracker took for a step.",
 			Buckets: prometheus.ExponentialBuckets(100e-6, 2, 21),
 		}),
+		phaseEdges: with.NewCounterVec(prometheus.CounterOpts{
+			Name: "shoal_phase_edges_total", Help: "Edges and members that each phase of a step has read.",
+		}, []string{"phase"}),
+		phaseSeconds: with.NewCounterVec(prometheus.CounterOpts{
+			Name: "shoal_phase_seconds_total", Help: "Time that each phase of a step has taken.",
+		}, []string{"phase"}),
 		step:        gauge("shoal_step", "Number of the last step."),
 		eventTime:   gauge("shoal_event_time_seconds", "Unix time at which the last step ended."),
 		nodes:       gauge("shoal_nodes", "Nodes in the graph."),
@@ -119,6 +126,12 @@ func (g *Graph) Observe(step incremental.Step, took time.Duration, slow bool) {
 		g.slow.Inc()
 	}
 	g.Show(step)
+}
+
+// Phase counts a phase of a step that has just ended.
+func (g *Graph) Phase(name string, edges int, took time.Duration) {
+	g.phaseEdges.WithLabelValues(name).Add(float64(edges))
+	g.phaseSeconds.WithLabelValues(name).Add(took.Seconds())
 }
 
 // Show sets the gauges from a step, and counts nothing.

@@ -3,10 +3,8 @@ package pipeline
 import (
 	"context"
 	"errors"
-	"slices"
 	"time"
 
-	"github.com/shoal/shoal/incremental"
 	"github.com/shoal/shoal/ingest"
 )
 
@@ -19,7 +17,7 @@ type quiet struct {
 	since time.Time
 }
 
-// next returns the source's next batch, and tells the store if that erases a node.
+// next returns the source's next batch.
 //
 // Retention and the tracker's memory go by the time of steps, so on a quiet graph they
 // would keep an erased node for ever. There, next asks for a step with no events, and
@@ -27,14 +25,10 @@ type quiet struct {
 // a gap in a backlog must give the steps of a replay.
 func (g *graph) next(ctx context.Context, expiry time.Time) (batch ingest.Batch, forced bool, err error) {
 	if g.options.Service.Retain > 0 && !g.stepper.midStep() {
-		batch, forced, err = g.nextOrErasure(ctx, expiry)
-	} else {
-		batch, err = g.source.Next(ctx, expiry)
+		return g.nextOrErasure(ctx, expiry)
 	}
-	if slices.ContainsFunc(batch.Events, func(e incremental.Event) bool { return e.Op == incremental.RemoveNode }) {
-		g.store.Erase()
-	}
-	return batch, forced, err
+	batch, err = g.source.Next(ctx, expiry)
+	return batch, false, err
 }
 
 func (g *graph) nextOrErasure(ctx context.Context, expiry time.Time) (ingest.Batch, bool, error) {

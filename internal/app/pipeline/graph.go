@@ -110,6 +110,7 @@ func (g *graph) connect(ctx context.Context, kafka config.Kafka, conn *nats.Conn
 	close(g.connected)
 	g.metrics = registry.Graph(o.Tracking.Graph)
 	g.closers.addFunc(g.metrics.Remove)
+	g.stepper.timePhases(g.metrics.Phase)
 	if err := g.begin(ctx); err != nil {
 		return err
 	}
@@ -149,7 +150,7 @@ func (g *graph) begin(ctx context.Context) error {
 
 // ready returns why events do not get from the topic to the stream, or nil.
 func (g *graph) ready() error {
-	err := cmp.Or(g.source.Health(), g.publisher.Health())
+	err := cmp.Or(g.source.Health(), g.stepper.health(), g.publisher.Health())
 	if err == nil && g.archive != nil {
 		return g.archive.Health()
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"github.com/shoal/shoal/config"
@@ -26,6 +27,31 @@ type stepper struct {
 
 	staged bool          // the tracker holds part of a step
 	took   time.Duration // by that part
+
+	// began is when the tracker began the step that it is making, and nil between steps.
+	began      atomic.Pointer[time.Time]
+	phaseBegan time.Time
+}
+
+// stallTime is how long a step may run before it counts as a stall. Steps mostly take
+// milliseconds, and a probe should not take a graph out of service for a slow one.
+const stallTime = 10 * time.Second
+
+// health returns an error while a step has stalled. Any goroutine may call it.
+func (s *stepper) health() error {
+	if began := s.began.Load(); began != nil && time.Since(*began) > stallTime {
+		return fmt.Errorf("a step has been running for %v", time.Since(*began).Round(time.Second))
+	}
+	return nil
+}
+
+// timePhases has observe called as each phase of a step ends.
+func (s *stepper) timePhases(observe func(phase string, edges int, took time.Duration)) {
+	s.tracker.OnWork(func(phase string, edges int) {
+		now := time.Now()
+		observe(phase, edges, now.Sub(s.phaseBegan))
+		s.phaseBegan = now
+	})
 }
 
 // longestStep holds the days in the longest step of the calendar.
@@ -64,7 +90,7 @@ func (s *stepper) apply(ctx context.Context, b ingest.Batch) error {
 	if b.More {
 		return nil
 	}
-	return s.step(b.End, b.Position)
+	return s.step(ctx, b.End, b.Position)
 }
 
 // expire runs a step at every boundary, up to and including until, by which an
@@ -81,20 +107,22 @@ func (s *stepper) expire(ctx context.Context, until int64, position []byte) erro
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if err := s.step(cut.Time(steps.End()), position); err != nil {
+		if err := s.step(ctx, cut.Time(steps.End()), position); err != nil {
 			return err
 		}
 	}
 }
 
-// step closes the open step, and emits it.
-func (s *stepper) step(end time.Time, position []byte) error {
-	// Events that predate the end of --initial do not turn time back.
-	if _, last := s.tracker.Last(); !end.IsZero() && end.Before(last) {
-		end = last
-	}
+// step closes the open step, and emits it. If ctx ends first, the step is given up.
+func (s *stepper) step(ctx context.Context, end time.Time, position []byte) error {
 	start := time.Now()
-	step := s.tracker.Step(end)
+	s.began.Store(&start)
+	s.phaseBegan = start.Add(-s.took) // staging the events belongs to the first phase
+	step, err := s.tracker.StepContext(ctx, end)
+	s.began.Store(nil)
+	if err != nil {
+		return cmp.Or(ctx.Err(), err)
+	}
 	took := s.took + time.Since(start)
 	s.staged, s.took = false, 0
 	return s.emit(step, position, took)

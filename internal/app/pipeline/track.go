@@ -27,7 +27,7 @@ func (g *graph) track(ctx context.Context) error {
 		}
 		switch {
 		case forced:
-			err = g.stepper.step(batch.End, batch.Position)
+			err = g.stepper.step(ctx, batch.End, batch.Position)
 		case between && len(batch.Events) == 0 && batch.End.IsZero():
 			err = g.store.Bookmark(batch.Position)
 		default:
