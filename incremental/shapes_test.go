@@ -127,6 +127,8 @@ type pace struct {
 	shuffled bool
 	// beside is set if some other edges come first and stay, so that no step starts from nothing.
 	beside bool
+	// heavy gives the edges weights with a heavy tail.
+	heavy bool
 }
 
 var (
@@ -136,6 +138,7 @@ var (
 	// The steps of a trickle stay small as the graph grows.
 	trickle         = pace{name: "trickle", steps: func(edges int) int { return 1 + edges/20 }}
 	shuffledTrickle = pace{name: "shuffled-trickle", steps: trickle.steps, shuffled: true}
+	heavyTrickle    = pace{name: "heavy-trickle", steps: trickle.steps, shuffled: true, heavy: true}
 )
 
 // stream returns steps in which the layers come in turn, and then go in the same order.
@@ -153,6 +156,9 @@ func (l layers) stream(seed uint64, edges int, p pace) (steps [][]incremental.Ev
 			events := make([]incremental.Event, len(layer))
 			for i, e := range layer {
 				events[i] = incremental.Event{Op: op, Src: strconv.Itoa(e[0]), Dst: strconv.Itoa(e[1])}
+				if p.heavy {
+					events[i].Weight = math.Exp(3 * rng.NormFloat64())
+				}
 			}
 			if p.shuffled {
 				rng.Shuffle(len(events), func(i, j int) { events[i], events[j] = events[j], events[i] })

@@ -42,22 +42,28 @@ func (f *payoff) dense(s cover.Sums) bool {
 }
 
 // cliques returns the cliques of a group that consists of nothing else, if each has few
-// other edges. Most groups fail at the first resident that is asked.
+// other edges. That is so if every resident is in exactly one such clique, and so the
+// order in which they are asked does not matter: a clique has a member that is in no
+// other, and is found when that one is asked, if not before.
+//
+// Most groups fail at the first resident. A resident for which a group has failed mostly
+// still is a misfit next time, and is asked first. That only saves work, and is not stored.
 func (m *Method) cliques(c cover.Group) (cliques [][]graph.Node) {
 	if s := m.Sums(c); s.Size < 6 || !closed(s.Inner, s.Volume) || m.hasMisfit(c) {
 		return nil
 	}
-	var placed map[graph.Node]bool
+	placed := map[graph.Node]bool{}
 	for n := range m.Residents(c) {
 		if placed[n] {
 			continue
 		}
-		clique := m.cliqueOf(n)
-		if clique == nil || slices.ContainsFunc(clique, func(n graph.Node) bool { return placed[n] }) {
-			return nil
+		clique := m.onlyClique(n)
+		if i := slices.IndexFunc(clique, func(n graph.Node) bool { return placed[n] }); i >= 0 {
+			n, clique = clique[i], nil
 		}
-		if placed == nil {
-			placed = map[graph.Node]bool{}
+		if clique == nil {
+			m.misfits[c] = n
+			return nil
 		}
 		for _, n := range clique {
 			placed[n] = true
@@ -67,16 +73,14 @@ func (m *Method) cliques(c cover.Group) (cliques [][]graph.Node) {
 	return cliques
 }
 
-// hasMisfit looks for a resident with too few or too many edges for a clique. The one that
-// it found last time mostly still is one. That only saves work, so it is not stored.
+// hasMisfit is a quick look for a resident that is not in exactly one clique.
 func (m *Method) hasMisfit(c cover.Group) bool {
-	misfit := func(n graph.Node) bool { return m.g.EdgesAt(n) < 2 || m.g.EdgesAt(n) > maxClique }
-	if n := m.misfits[c]; misfit(n) && m.Home(n) == c {
+	if n := m.misfits[c]; m.Home(n) == c && !m.mayBeInClique(n) {
 		return true
 	}
 	asked := 0
 	for n := range m.Residents(c) {
-		if misfit(n) {
+		if !m.mayBeInClique(n) {
 			m.misfits[c] = n
 			return true
 		}
@@ -85,7 +89,33 @@ func (m *Method) hasMisfit(c cover.Group) bool {
 			break
 		}
 	}
-	return false
+	n := m.misfits[c]
+	return m.Home(n) == c && m.onlyClique(n) == nil
+}
+
+func (m *Method) mayBeInClique(n graph.Node) bool {
+	return m.g.EdgesAt(n) >= 2 && m.g.EdgesAt(n) <= maxClique
+}
+
+// onlyClique returns the clique that n is in, or nil unless there is exactly one. If n is
+// in triangles outside it too, the clique shows only from its other members. A triangle does
+// not count then, since it is no more than those that tie n to the outside.
+func (m *Method) onlyClique(n graph.Node) (only []graph.Node) {
+	if only = m.cliqueOf(n); only != nil || !m.mayBeInClique(n) {
+		return only
+	}
+	for _, e := range m.g.Edges(n) {
+		if m.Home(e.To) != m.Home(n) || slices.Contains(only, e.To) {
+			continue
+		}
+		if clique := m.cliqueOf(e.To); len(clique) > 3 && slices.Contains(clique, n) {
+			if only != nil {
+				return nil
+			}
+			only = clique
+		}
+	}
+	return only
 }
 
 // cliqueOf returns n and the residents of its home that it is in a triangle with,
@@ -106,7 +136,11 @@ func (m *Method) cliqueOf(n graph.Node) (clique []graph.Node) {
 		}
 	}
 	mark(unseen)
-	defer mark(0)
+	read := len(edges)
+	defer func() {
+		mark(0)
+		m.g.Meter.Add(read)
+	}()
 
 	common, inner, volume := 0, int64(0), m.view.Degree(n)
 	for i, e := range edges {
@@ -117,6 +151,7 @@ func (m *Method) cliqueOf(n graph.Node) (clique []graph.Node) {
 			return nil
 		}
 		marks[e.To] |= asked
+		read += m.g.EdgesAt(e.To)
 		count, weight := 0, int64(0)
 		for _, far := range m.g.Edges(e.To) {
 			switch {

@@ -22,8 +22,7 @@ type Method struct {
 	g          *graph.Graph
 	resolution float64
 
-	// A tiny graph holds too little evidence for any group, so game plays it.
-	tiny bool
+	tiny bool // see tiny.go
 	game *game.Game
 
 	view      *graph.View // nil until it is first needed
@@ -45,11 +44,8 @@ func New(env method.Env) *Method {
 
 // Step brings the cover up to date with a change in the graph.
 func (m *Method) Step(number uint64, d *graph.Delta) {
-	wasTiny, limit := m.tiny, tinyNodes
-	if wasTiny || d.Cold {
-		limit += tinySlack
-	}
-	m.tiny = m.g.NodeCount() <= limit
+	wasTiny := m.tiny
+	m.tiny = m.isTiny(d)
 	m.chooseView()
 	if m.tiny != wasTiny && !d.Cold {
 		m.ScheduleAll()
@@ -144,14 +140,16 @@ func (m *Method) startOverIfBetter(d *graph.Delta) {
 	}
 }
 
-// chooseView has the cover count in plain weights if the graph is tiny, and otherwise
-// in tempered ones, with bots discounted.
+// chooseView has the cover count in the weights of a tiny graph, or else in tempered
+// ones with bots discounted.
 func (m *Method) chooseView() {
 	switch {
-	case m.tiny && m.View() != m.g.Plain():
+	case m.tiny:
 		m.view, m.bots = nil, bots{}
-		m.SetView(m.g.Plain())
-	case !m.tiny && m.View() != m.view:
+		if view := m.tinyView(); view != m.View() {
+			m.SetView(view)
+		}
+	case m.View() != m.view:
 		m.view = m.g.Discountable()
 		for _, s := range m.bots.suspects {
 			m.view.SetDiscount(s.node, s.discount)

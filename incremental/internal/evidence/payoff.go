@@ -70,7 +70,7 @@ func (f *payoff) Choose(b *play.Board, n graph.Node, links []cover.Link) play.Mo
 		}
 	}
 	b.PrefetchSums(links)
-	node := single(b.View().Degree(n))
+	node, hub := single(b.View().Degree(n)), b.View().Graph().EdgesAt(n) > play.HubEdges
 	best, rival := f.toBeat(b, b.Sums(home), node, m.ToOld), 0.0
 	for _, l := range links {
 		if l.Group == home {
@@ -83,7 +83,7 @@ func (f *payoff) Choose(b *play.Board, n graph.Node, links []cover.Link) play.Mo
 		}
 		gain := f.joining(s, node, l.Weight)
 		rival = max(rival, gain)
-		if l.Edges == 1 && f.dense(s) {
+		if l.Edges == 1 && f.dense(s) || hub && hubLoyalty*l.Weight < m.ToOld {
 			continue
 		}
 		if gain >= best && m.ToOld > 0 && b.Penalised(n) == l.Group {

@@ -23,6 +23,10 @@ const (
 	// A seed may reach nodes with this many edges for each of its new ones, even if
 	// they are hubs.
 	hubFactor = 16
+	// maxRegion is the most nodes in a region. Each node that comes or goes is chosen by a
+	// scan of the others, so a larger one would cost the square of its size. The rest of a
+	// larger group can follow by node moves.
+	maxRegion = 1024
 )
 
 // search finds dense groups where a step has added edges, without a walk over the
@@ -92,7 +96,8 @@ func (s *search) from(n graph.Node, seed []dense.Keyed[graph.Node]) {
 	s.open(s.Method)
 	s.take(n)
 	for _, neighbour := range seed {
-		if s.g.EdgesAt(neighbour.Value) <= limit && s.read < s.budget {
+		// Half of the room is left for growing.
+		if s.g.EdgesAt(neighbour.Value) <= limit && s.read < s.budget && s.sums.Size < maxRegion/2 {
 			s.take(neighbour.Value)
 		}
 	}
@@ -115,7 +120,7 @@ func (s *search) from(n graph.Node, seed []dense.Keyed[graph.Node]) {
 // have brought no gain.
 func (s *search) grow(limit int) {
 	best, idle := s.gain(), 0
-	for idle < maxIdle && s.read < s.budget {
+	for idle < maxIdle && s.read < s.budget && s.sums.Size < maxRegion {
 		n, ok := s.bestOutsider(limit)
 		if !ok {
 			return

@@ -11,9 +11,14 @@ import (
 // same for all data; docs/quality.md has what they achieve.
 const (
 	// Up to tinyNodes, even two triangles with a bridge are worth less than one group.
-	// The slack keeps a graph at the border from changing its rules at every step.
-	tinyNodes = 20
-	tinySlack = 4
+	// A graph starts as a tiny one, and stays one, up to tinyStart. It can stay one with
+	// up to tinyRegulars nodes besides its visitors, and tinyWithVisitors in all, provided that
+	// the regulars have teamTies each among themselves.
+	tinyNodes        = 20
+	tinyStart        = 24
+	tinyRegulars     = 30
+	tinyWithVisitors = 60
+	teamTies         = 3
 
 	// Margins are in nats. A node moves for odds of about 7 to 1.
 	moveMargin = 2
@@ -24,6 +29,10 @@ const (
 	// A group that subscribers follow is slower to go than it was to come: it is merged
 	// for a bit for each member, less whatever it is worth below zero.
 	mergeMargin = math.Ln2
+	// A hub does not leave its home for a group to which it has hubLoyalty times less weight.
+	// Worth can rise by that, since it does not see that the hub's followers are then cut off.
+	// They would come after it, all would merge back, and the next step would do it again.
+	hubLoyalty = 32
 	// A clustering from nothing needs only enough to rule out a cycle of rounding.
 	freshMargin = 1e-6
 

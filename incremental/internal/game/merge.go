@@ -2,6 +2,7 @@ package game
 
 import (
 	"github.com/shoal/shoal/incremental/internal/cover"
+	"github.com/shoal/shoal/incremental/internal/graph"
 	"github.com/shoal/shoal/incremental/internal/play"
 )
 
@@ -32,7 +33,7 @@ func (f *payoff) Partner(b *play.Board, t *cover.Tally, c cover.Group) cover.Gro
 	if fragment(own, other, best.Weight) && f.carries(ayes, own.Size) {
 		return best.Group
 	}
-	if !f.carries(ayes+min(best.Edges, other.Size), voters) || !f.carries(ayes+f.votes(b, best.Group, c, joint), voters) {
+	if !f.carries(ayes+min(best.Edges, other.Size), voters) || !f.carries(ayes+f.neighbourVotes(b, c, best.Group, joint), voters) {
 		return cover.None
 	}
 	return best.Group
@@ -55,7 +56,37 @@ func (f *payoff) carries(ayes, voters uint32) bool { return float64(ayes) > f.qu
 func (f *payoff) votes(b *play.Board, c, other cover.Group, joint float64) (ayes uint32) {
 	apart := f.Rate(b.Sums(c).Volume)
 	for n := range b.Residents(c) {
-		if own, across := b.Links(n, c, other); float64(own+across)*joint > float64(own)*apart {
+		if own, across := b.Links(n, c, other); earnsMore(own, across, apart, joint) {
+			ayes++
+		}
+	}
+	return ayes
+}
+
+func earnsMore(own, across int64, apart, joint float64) bool {
+	return float64(own+across)*joint > float64(own)*apart
+}
+
+// neighbourVotes counts the same among the residents of other. Only c's neighbours can be
+// in favour, so it starts from c's edges. Thousands of groups may ask one hub, whose own
+// edges are read only if it would refuse with all of its group's inner weight to itself.
+func (f *payoff) neighbourVotes(b *play.Board, c, other cover.Group, joint float64) (ayes uint32) {
+	view, across := b.View(), map[graph.Node]int64{}
+	for n := range b.Residents(c) {
+		view.Graph().Count(n)
+		for _, e := range view.Edges(n) {
+			if b.Home(e.To) == other {
+				across[e.To] += view.Weight(n, e)
+			}
+		}
+	}
+	apart := f.Rate(b.Sums(other).Volume)
+	for n, weight := range across {
+		own := b.Sums(other).Inner / 2
+		if !earnsMore(own, weight, apart, joint) {
+			own, _ = b.Links(n, other, cover.None)
+		}
+		if earnsMore(own, weight, apart, joint) {
 			ayes++
 		}
 	}

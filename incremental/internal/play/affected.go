@@ -23,7 +23,10 @@ func (e *Engine) Notice(d *graph.Delta) {
 	e.NoticeEdges(e.View().Changes(d))
 	for _, n := range d.Vanished {
 		e.moved.Add(n)
-		e.dismissGuestsIfEmpty(e.cover.LastHome(n))
+		e.deserted.Add(e.cover.LastHome(n))
+	}
+	for c, ok := e.deserted.Pop(); ok; c, ok = e.deserted.Pop() {
+		e.dismissGuestsIfEmpty(c)
 	}
 }
 
@@ -43,7 +46,7 @@ func (e *Engine) NoticeEdges(edges []graph.EdgeChange) {
 			if home == cover.None {
 				continue
 			}
-			e.addChurn(home, by)
+			e.addChurn(home, by, 1)
 			if inner && edge.After == 0 {
 				e.loosen(n, end[1])
 				e.regrouped.Add(home)
@@ -101,8 +104,8 @@ func (e *Engine) move(m Move) {
 	e.Move(n, m.To, m.ToOld, m.ToNew)
 	e.moved.Add(n)
 	e.dropLead(n)
-	e.addChurn(from, -view.Degree(n))
-	e.addChurn(m.To, view.Degree(n))
+	e.addChurn(from, -view.Degree(n), e.g.EdgesAt(n))
+	e.addChurn(m.To, view.Degree(n), e.g.EdgesAt(n))
 	if e.overlap {
 		e.queue.Add(n) // its old home may now host it
 	}

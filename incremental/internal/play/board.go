@@ -45,6 +45,8 @@ type Board struct {
 	Margin float64
 	// Progress, if set, hears how far each large round has come.
 	Progress func(done, total int)
+	// shuffle, unless it is zero, seeds the order of each round.
+	shuffle uint64
 
 	// engine, if set, makes the moves, since it has more to keep up to date.
 	engine *Engine
@@ -97,14 +99,14 @@ func (b *Board) SettleAll() {
 	b.Settle()
 }
 
-// Settle plays the queued nodes, in rounds and in order of number, until none
-// wants to move.
+// Settle plays the queued nodes, in rounds, until none wants to move.
 func (b *Board) Settle() {
 	for {
 		b.round = b.queue.Drain(dense.Reuse(b.round))
 		if len(b.round) == 0 {
 			return
 		}
+		b.arrange(b.round)
 		if b.engine != nil {
 			b.engine.notePlayed(b.round)
 		}
@@ -124,6 +126,17 @@ func (b *Board) Settle() {
 				b.Progress(done, len(b.round))
 			}
 		}
+	}
+}
+
+// arrange puts a round, which comes in order of number, into the order of play.
+func (b *Board) arrange(round []graph.Node) {
+	if b.shuffle == 0 {
+		return
+	}
+	for i := range round {
+		other := mix(b.shuffle, uint64(round[i])) % uint64(i+1)
+		round[i], round[other] = round[other], round[i]
 	}
 }
 

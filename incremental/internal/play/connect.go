@@ -100,10 +100,8 @@ func (s *searcher) pieces(e *Engine, loose []graph.Node) (pieces [][]graph.Node)
 	if len(s.orphans) == 0 {
 		return nil
 	}
-	// A top with many edges is slow to leave, and has short paths to the others.
-	hub := slices.MaxFunc(s.orphans, func(a, b graph.Node) int { return s.g.EdgesAt(a) - s.g.EdgesAt(b) })
 	s.orphans = append(s.orphans, s.orphans[0])
-	s.orphans[0] = hub
+	s.orphans[0] = s.chooseTop()
 	largest := 0
 	for _, n := range s.orphans {
 		if s.scratch[n] != orphan {
@@ -126,6 +124,20 @@ func (s *searcher) pieces(e *Engine, loose []graph.Node) (pieces [][]graph.Node)
 		pieces = append(pieces, s.others())
 	}
 	return allButLargest(pieces)
+}
+
+// chooseTop returns the orphan that is to be the next top. One with many edges is slow to
+// leave, and has short paths to the others. Among those with about as many it takes any at
+// random. Otherwise a chain that expires from one end could lose its top in every step.
+func (s *searcher) chooseTop() (best graph.Node) {
+	var most uint64
+	for _, n := range s.orphans {
+		// The number of edges counts between once and twice.
+		if claim := uint64(s.g.EdgesAt(n)) * (1<<30 + mix(s.salt, uint64(n))>>34); claim > most {
+			best, most = n, claim
+		}
+	}
+	return best
 }
 
 // findOrphans lists the nodes that have no support, or only that of other orphans, and

@@ -68,6 +68,7 @@ type Engine struct {
 	seed, salt uint64
 
 	regrouped dense.Set // groups that may have become another's twin
+	deserted  dense.Set // groups that the step has taken nodes from
 	scratch   []uint32
 }
 
@@ -75,6 +76,11 @@ type Engine struct {
 func NewEngine(env method.Env) *Engine {
 	e := &Engine{g: env.Graph, cover: env.Cover, overlap: env.Settings.Overlap, seed: env.Settings.Seed}
 	e.Board = Board{Partition: &env.Cover.Partition, Progress: env.Progress, engine: e, workers: make([]worker, parallel.Workers())}
+	// The usual seeds play in order of number, which reads memory in order. They are the
+	// default, and what a literal of settings has.
+	if e.seed > 1 {
+		e.shuffle = e.seed
+	}
 	e.searchers = make([]searcher, len(e.workers))
 	e.reviewed = make([][]graph.Node, len(e.workers))
 	return e
@@ -95,7 +101,7 @@ func (e *Engine) Begin(number uint64, policy Policy, tuning Tuning) {
 
 // ColdBoard returns a board for the whole graph, on all cores.
 func (e *Engine) ColdBoard() *Board {
-	return &Board{Partition: new(cover.Partition), Progress: e.Progress, workers: e.workers}
+	return &Board{Partition: new(cover.Partition), Progress: e.Progress, shuffle: e.shuffle, workers: e.workers}
 }
 
 // Start gives the nodes of a graph that was empty their homes on a cold board.
@@ -146,11 +152,6 @@ func (e *Engine) settleAndMerge() {
 	for e.mergeCandidates() {
 		e.Settle()
 	}
-}
-
-// minor reports whether one of two groups is too small to change the other.
-func (e *Engine) minor(a, b cover.Sums) bool {
-	return float64(min(a.Volume, b.Volume)) < e.tuning.Minor*float64(max(a.Volume, b.Volume))
 }
 
 // Split gives some nodes a group of their own.

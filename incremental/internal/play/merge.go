@@ -50,13 +50,26 @@ func (b *Board) mergeCandidates() (merged bool) {
 			b.candidates.Add(c) // one of the two has changed since c chose
 			continue
 		}
-		minor := b.engine != nil && b.engine.minor(b.Sums(c), b.Sums(other))
+		minor := b.minor(b.Sums(c), b.Sums(other))
 		if survivor := b.merge(c, other); !minor {
 			b.candidates.Add(survivor)
 		}
 		merged = true
 	}
 	return merged
+}
+
+// leastMinor is the least that Tuning.Minor counts as. A group that has changed takes in no
+// other in that round, so a hub with thousands of fragments would need as many rounds.
+const leastMinor = 1.0 / 256
+
+// minor reports whether one of two groups is too small to change the other.
+func (b *Board) minor(x, y cover.Sums) bool {
+	share := leastMinor
+	if b.engine != nil {
+		share = max(share, b.engine.tuning.Minor)
+	}
+	return float64(min(x.Volume, y.Volume)) < share*float64(max(x.Volume, y.Volume))
 }
 
 // merge moves the smaller of two groups into the larger, and returns that one.

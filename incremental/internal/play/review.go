@@ -92,7 +92,7 @@ type Reviewer struct {
 // NewReviewer returns one with an empty board.
 func (e *Engine) NewReviewer() *Reviewer {
 	r := &Reviewer{Board: NewBoard(parallel.Workers())}
-	r.sub.Meter = e.g.Meter.Branch()
+	r.sub.Meter, r.shuffle = e.g.Meter.Branch(), e.shuffle
 	return r
 }
 

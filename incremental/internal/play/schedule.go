@@ -32,6 +32,17 @@ type churn struct {
 	burst      float32 // the part of gross that is from the open step
 }
 
+// heaviest is the number of average nodes that one changed edge counts for, at most. A
+// review takes time for each node and edge, however light. Without this bound, a few heavy
+// edges could have a large group of light ones reviewed in every step.
+const heaviest = 8
+
+// shareOf returns a change in the volume of some nodes as a share of it.
+func shareOf(by float64, edges int, volume int64, nodes int) float64 {
+	limit := float64(heaviest*edges) / float64(nodes)
+	return min(max(by/float64(volume), -limit), limit)
+}
+
 // ScheduleAll makes every group due.
 func (e *Engine) ScheduleAll() {
 	for c := cover.Group(1); int(c) < e.Span(); c++ {
@@ -39,16 +50,17 @@ func (e *Engine) ScheduleAll() {
 	}
 }
 
-// addChurn notes that a group's volume has just changed by some weight.
-func (e *Engine) addChurn(c cover.Group, by int64) {
+// addChurn notes that a group's volume has just changed by some weight, in so many edges.
+func (e *Engine) addChurn(c cover.Group, by int64, edges int) {
 	e.churn = dense.Extend(e.churn, e.Span())
 	e.churned.Add(c)
-	w, volume := &e.churn[c], e.Sums(c).Volume
-	if volume == 0 {
+	w, s := &e.churn[c], e.Sums(c)
+	if s.Volume == 0 {
 		*w = churn{}
 		return
 	}
-	share := float32(float64(by) / float64(volume)) // rounded once, so that the unit cannot show
+	// Rounding the weights to float32 first would make the share depend on their unit.
+	share := float32(shareOf(float64(by), edges, s.Volume, int(s.Size)))
 	w.gross, w.burst, w.net = w.gross+max(share, -share), w.burst+max(share, -share), w.net+share
 	if t := &e.tuning; w.burst >= t.Burst || max(w.net, -w.net) >= t.Drift || w.gross >= t.SteadyChurn {
 		e.due.Add(c)
@@ -74,7 +86,7 @@ func (e *Engine) revisit(d *graph.Delta) {
 	for _, edge := range e.View().Changes(d) {
 		growth += 2 * float64(edge.After-edge.Before)
 	}
-	e.credit = min(1, e.credit+math.Abs(growth)/volume)
+	e.credit = min(1, e.credit+shareOf(math.Abs(growth), 2*len(d.Edges), e.View().Volume(), e.g.NodeCount()))
 	for range e.Span() {
 		if int(e.cursor) >= e.Span() {
 			e.cursor = 0
@@ -92,11 +104,17 @@ func (e *Engine) revisit(d *graph.Delta) {
 
 // closeSchedule ends a step. Groups that fell due after the review fall due again
 // when they are next touched, so a step never leaves work for an unrelated one.
+//
+// A large group that fell due by a burst after the review owes that to the review itself, as
+// when its pieces did not hold. Another would do the same again, so it starts afresh.
 func (e *Engine) closeSchedule() {
 	e.due.Clear()
 	e.candidates.Clear()
 	e.lastChurned = e.churned.Drain(dense.Reuse(e.lastChurned))
 	for _, c := range e.lastChurned {
+		if e.churn[c].burst >= e.tuning.Burst && e.Sums(c).Size >= largeGroup {
+			e.churn[c] = churn{}
+		}
 		e.churn[c].burst = 0
 	}
 }
