@@ -22,9 +22,10 @@ type addList struct {
 }
 
 func (l *addList) apply(e incremental.Event) {
+	later := func(a incremental.Event) bool { return l.Window > 0 && a.Time.After(e.Time) }
 	l.adds = slices.DeleteFunc(l.adds, func(a incremental.Event) bool {
 		switch {
-		case e.Op != incremental.Add && l.Window > 0 && a.Time.After(e.Time):
+		case later(a):
 			return false
 		case e.Op == incremental.RemoveNode:
 			return a.Src == e.Src || a.Dst == e.Src
@@ -33,8 +34,10 @@ func (l *addList) apply(e incremental.Event) {
 		}
 		return e.Op == incremental.Remove && (a.Src == e.Src && a.Dst == e.Dst || a.Src == e.Dst && a.Dst == e.Src)
 	})
-	if e.Op == incremental.Add && e.Src != e.Dst {
-		l.adds = append(l.adds, e)
+	outdated := e.ID != "" && slices.ContainsFunc(l.adds, func(a incremental.Event) bool { return a.ID == e.ID })
+	if e.Op == incremental.Add && e.Src != e.Dst && !outdated {
+		earlier := slices.DeleteFunc(slices.Clone(l.adds), later)
+		l.adds = slices.Insert(l.adds, len(earlier), e)
 	}
 }
 
@@ -99,9 +102,6 @@ func TestAnEndTakesBackJustItsAdd(t *testing.T) {
 				if first, _ := steady.NextExpiry(); name != "exported" && !next.Equal(first) {
 					t.Fatalf("seed %d, minute %d: the %s tracker expires next at %v, want %v", seed, now, name, next, first)
 				}
-			}
-			if settings.Window > 0 && settings.Repeats == "latest" {
-				continue // Adds gives a late add a later time.
 			}
 			later := minute(now + 5)
 			exported.step(later, nil)

@@ -57,10 +57,13 @@ func (g *Graph) applyInOrder() {
 
 // applyEvent applies an event, or else the replacement that it returns.
 func (g *Graph) applyEvent(e event) (replacement []event, replaced bool) {
-	if e.kind == opRemovePrefix {
+	switch {
+	case e.kind == opRemovePrefix:
 		replacement, replaced = g.removalsByPrefix(e), true
-	} else if e.dated {
+	case e.dated:
 		replacement, replaced = g.replacement(e)
+	case e.kind.adds() && g.Expiring && e.at < g.ledger.latest && !g.stage.redone:
+		replacement, replaced = g.lateAdd(e)
 	}
 	found := len(replacement) > 0
 	if replaced {
@@ -70,7 +73,7 @@ func (g *Graph) applyEvent(e event) (replacement []event, replaced bool) {
 	} else {
 		found = g.applyPlain(e)
 	}
-	if !found && !e.implied {
+	if !found && !e.implied && !e.kind.adds() {
 		g.delta.Absent++
 	}
 	return replacement, replaced

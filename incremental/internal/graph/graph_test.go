@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -34,8 +35,11 @@ func (m *model) ends(src, dst string) [2]string {
 func (m *model) remove(gone func(modelAdd) bool) { m.adds = slices.DeleteFunc(m.adds, gone) }
 
 func (m *model) weights() map[[2]string]float64 {
-	weights := map[[2]string]float64{}
-	for _, a := range m.adds {
+	weights, adds := map[[2]string]float64{}, slices.Clone(m.adds)
+	if m.Expiring {
+		slices.SortStableFunc(adds, func(a, b modelAdd) int { return cmp.Compare(a.at, b.at) })
+	}
+	for _, a := range adds {
 		if m.Repeats == Latest {
 			weights[a.ends] = 0
 		}
@@ -67,6 +71,10 @@ func randomEvent(rng *rand.Rand, g *Graph, m *model, nodes int, now int64) {
 			a.id = id
 		}
 		g.Add(src, dst, a.weight, a.at, a.id)
+		later := func(b modelAdd) bool { return m.Expiring && b.at > a.at }
+		if slices.ContainsFunc(m.adds, func(b modelAdd) bool { return a.id != "" && b.id == a.id && later(b) }) {
+			return
+		}
 		m.remove(func(b modelAdd) bool { return a.id != "" && b.id == a.id })
 		if src != dst {
 			m.adds = append(m.adds, a)

@@ -23,11 +23,12 @@ type ledger struct {
 	links   column[links]
 	named   dense.Set
 	spare   dense.Set
-	count   int // of the live ones
+	count   int   // of the live ones
+	latest  int64 // no live add that has a time is later
 
 	newest   dense.Table[dense.Narrow] // by pairKey
 	timeline timeline
-	ends     ends
+	ends     dense.Heap[int64] // of the adds that have one
 	byID     map[string]uint32
 	ids      map[uint32]string
 	// sums has exact running sums for the edges with too many adds to walk.
@@ -67,10 +68,11 @@ func (c *column[T]) set(i uint32, value T) {
 
 func newLedger() ledger {
 	return ledger{
-		adds: []add{spareAdd},
-		byID: map[string]uint32{},
-		ids:  map[uint32]string{},
-		sums: map[uint64]*big.Float{},
+		adds:   []add{spareAdd},
+		latest: cut.NoTime,
+		byID:   map[string]uint32{},
+		ids:    map[uint32]string{},
+		sums:   map[uint64]*big.Float{},
 	}
 }
 
@@ -126,6 +128,9 @@ func (l *ledger) push(a add, weight float64, id string) uint32 {
 	l.frozen.leaveOut(i)
 	l.adds[i] = a
 	l.count++
+	if a.at != cut.Never {
+		l.latest = max(l.latest, a.at)
+	}
 	l.timeline.touch(i)
 	if weight != 1 {
 		l.weights.set(i, weight)
@@ -161,7 +166,7 @@ func (l *ledger) drop(i uint32) (pair uint64) {
 		delete(l.byID, l.ids[i])
 		delete(l.ids, i)
 	}
-	l.dropEnd(i)
+	l.ends.Remove(i)
 	l.adds[i] = spareAdd
 	l.weights.set(i, 0)
 	l.links.set(i, links{})

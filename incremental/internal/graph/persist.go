@@ -164,6 +164,7 @@ func loadTimes(r *wire.Reader, times []int64, count int) []int64 {
 // Redo applies a step that SaveStep wrote. No event may be staged.
 func (g *Graph) Redo(r *wire.Reader) error {
 	s := g.open()
+	s.redone = true
 	cutoff := r.Int()
 	for range r.Count() {
 		g.names.intern(r.Text())

@@ -7,8 +7,8 @@ import (
 	"github.com/shoal/shoal/internal/base/cut"
 )
 
-// A removal that has a time spares the adds from after it. Records hold no times for
-// removals, and any release must be able to redo them. So a removal that spares
+// An event that comes late spares the adds from after its time. Records hold no times for
+// removals, and any release must be able to redo them. So an event that spares
 // something is replaced by plain events that have its effect. Those are what is
 // applied and what is recorded, and a redo cannot differ.
 
@@ -49,16 +49,11 @@ func (g *Graph) appendRemoval(events []event, pair uint64, at int64) (_ []event,
 	l, start, removes := &g.ledger, len(events), false
 	u, v := dense.Unpair(pair)
 	for i := l.newestOf(pair); i != none; i = l.older(i) {
-		a := l.adds[i]
-		if !a.after(at) {
+		if l.adds[i].after(at) {
+			events = append(events, l.again(i))
+		} else {
 			removes = true
-			continue
 		}
-		again := event{op{src: u, dst: v, weight: clampWeight(l.weight(i)), kind: opAdd, ending: l.endOf(i) != cut.Never}, a.at, l.endOf(i), l.ids[i]}
-		if l.named.Has(i) {
-			again.kind = opAddWithID
-		}
-		events = append(events, again)
 	}
 	spares = len(events) > start
 	if !removes {
@@ -67,6 +62,42 @@ func (g *Graph) appendRemoval(events []event, pair uint64, at int64) (_ []event,
 	events = append(events, event{op: op{src: u, dst: v, kind: opRemove}})
 	slices.Reverse(events[start:])
 	return events, spares
+}
+
+// maxOvertaken is how many later adds of its edge a late one goes behind, at most. That
+// bounds its cost, and only matters once all of those have been taken back.
+const maxOvertaken = 64
+
+// lateAdd returns the events that stand for an add, if it would replace a later one. If that
+// has its id, it is dropped. Under Latest, the later adds of its edge follow it again, and so
+// still give the weight.
+func (g *Graph) lateAdd(e event) (events []event, spares bool) {
+	l := &g.ledger
+	if i, ok := l.byID[e.id]; ok && l.adds[i].after(e.at) {
+		return nil, true
+	}
+	if g.Repeats != Latest {
+		return nil, false
+	}
+	for i := l.newestOf(g.pair(e.src, e.dst)); l.adds[i].after(e.at) && len(events) < maxOvertaken; i = l.older(i) {
+		events = append(events, l.again(i))
+	}
+	if len(events) == 0 {
+		return nil, false
+	}
+	events = append(events, e)
+	slices.Reverse(events)
+	return events, true
+}
+
+// again returns an event that makes a live add once more.
+func (l *ledger) again(i uint32) event {
+	u, v := dense.Unpair(l.adds[i].pair)
+	e := event{op{src: u, dst: v, weight: clampWeight(l.weight(i)), kind: opAdd, ending: l.endOf(i) != cut.Never}, l.adds[i].at, l.endOf(i), l.ids[i]}
+	if l.named.Has(i) {
+		e.kind = opAddWithID
+	}
+	return e
 }
 
 // after reports whether an add has a time, and that is after at.

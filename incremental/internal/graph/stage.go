@@ -22,6 +22,7 @@ type stage struct {
 
 	selfLoops, absent int
 
+	redone   bool // the events are a record's, and apply as they stand
 	applied  bool
 	cutoff   int64
 	numbered []Node // the names that were new, in ascending order
@@ -104,7 +105,8 @@ func (g *Graph) AddUntil(src, dst string, weight float64, at, end int64, id stri
 		s.selfLoops++
 		if id != "" {
 			// It replaces the add that has its id, and is no edge itself.
-			s.push(event{op: op{kind: opRemoveByID, implied: true}, id: strings.Clone(id)}, g.Expiring)
+			removal := op{kind: opRemoveByID, implied: true, dated: g.Expiring && at != cut.Never}
+			s.push(event{op: removal, at: at, id: strings.Clone(id)}, g.Expiring)
 		}
 		return
 	}
