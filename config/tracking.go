@@ -44,6 +44,9 @@ type Tracking struct {
 	Resolution float64
 	// MinSize is the size below which a group is not reported.
 	MinSize int
+	// MinEvidence, if above zero, is the strength in bits that a group must reach to be
+	// reported. It is then reported until it falls below half of that.
+	MinEvidence float64
 	// Remember is how long a dead or merged community can return under its id.
 	// A negative value means seven windows, or seven days if there is no window.
 	Remember time.Duration
@@ -79,10 +82,11 @@ func (t *Tracking) Flags(fs *pflag.FlagSet) {
 	fs.Lookup("method").DefValue = t.MethodOrDefault()
 	fs.Float64Var(&t.Resolution, "resolution", t.Resolution, "lower gives larger communities (default: the method's own)")
 	fs.IntVar(&t.MinSize, "min-size", t.MinSize, "report only communities of at least `N` members")
+	fs.Float64Var(&t.MinEvidence, "min-evidence", t.MinEvidence, "report a group only from when its strength reaches `BITS`, such as 20, until it falls below half of that (default: report all)")
 	fs.BoolVar(&t.Overlap, "overlap", t.Overlap, "let a node belong to several communities; --overlap=false gives it one at most")
 	fs.BoolVar(&t.Directed, "directed", t.Directed, "treat a to b and b to a as two edges")
 	fs.StringVar(&t.Repeats, "repeats", t.Repeats, "`RULE` for an edge that is added again, whose weight is then the latest, the sum, or log2(1 + sum): "+strings.Join(repeats, ", "))
-	fs.Uint64Var(&t.Seed, "seed", t.Seed, "seed of all randomness")
+	fs.Uint64Var(&t.Seed, "seed", t.Seed, "seed of all randomness; under evidence and game, each above 1 plays the nodes in another order, while codeseg and cdep use none")
 	fs.StringVar(&t.Graph, "graph", t.Graph, "`NAME` of the graph in subjects, routes and output")
 	t.Methods.flags(fs)
 }
@@ -123,6 +127,8 @@ func (t Tracking) Validate() error {
 		return errors.New("--resolution must be a finite number above zero")
 	case t.MinSize < 1:
 		return errors.New("--min-size must be at least 1")
+	case !(t.MinEvidence >= 0) || math.IsInf(t.MinEvidence, 0):
+		return errors.New("--min-evidence must be a finite number of bits, or 0 to report all")
 	}
 	return cmp.Or(t.validateCalendar(), t.Methods.validate(t.MethodOrDefault()))
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/shoal/shoal/incremental/internal/cover"
@@ -72,7 +73,7 @@ func (t *Tracker) StepContext(ctx context.Context, end time.Time) (Step, error) 
 		Nodes: t.graph.NodeCount(), Edges: t.graph.EdgeCount(), Communities: t.lineage.Count(),
 		Entropy: t.census.Entropy(), Modularity: t.census.Modularity(),
 	}
-	t.staged, t.cleared, t.erasing, t.retuned = 0, false, false, unchanged
+	t.staged, t.cleared, t.erasing, t.retuned, t.raised = 0, false, false, unchanged, false
 	t.shrink()
 	t.graph.Meter.End(work.Changes)
 	return t.last.step, nil
@@ -95,15 +96,25 @@ func (t *Tracker) commit() *cover.Diff {
 	diff := t.cover.Commit()
 	if t.retuned != unchanged {
 		// Under other minimums, a group can gain or lose its id as it stands.
-		t.cover.ListUnchanged(diff)
+		t.cover.List(diff, t.cover.Groups)
 	}
 	return diff
 }
 
 // follow brings the census and the ids up to date with the cover.
 func (t *Tracker) follow(diff *cover.Diff, at int64) (changes []lineage.Change) {
-	parallel.Beside(func() { changes = t.lineage.Step(diff, at) }, func() { t.census.FollowNodes(diff) })
-	return changes
+	if t.bar == nil {
+		parallel.Beside(func() { changes = t.lineage.Step(diff, at) }, func() { t.census.FollowNodes(diff) })
+		return changes
+	}
+	t.census.FollowNodes(diff)
+	t.lineage.SetBar(t.bar)
+	if t.raised {
+		t.lineage.SetBar(raisedBar{t.bar})
+	}
+	crossed := slices.DeleteFunc(t.bar.Follow(), func(group cover.Group) bool { return !t.lineage.Crossed(group) })
+	t.cover.List(diff, slices.Values(crossed))
+	return t.lineage.Step(diff, at)
 }
 
 // OnProgress asks for reports on how far a long step has come. They are made on

@@ -55,10 +55,14 @@ func (d *Detector) Detect() iter.Seq[[]string] {
 	if !delta.Empty() {
 		t.method.Step(1, delta)
 	}
+	if t.bar != nil {
+		t.census.Recount()
+		t.bar.Follow()
+	}
 	return func(yield func([]string) bool) {
 		var names []string
-		for members := range t.cover.All() {
-			if len(members) < t.settings.MinSize {
+		for group, members := range t.cover.All() {
+			if len(members) < t.settings.MinSize || t.bar != nil && !t.bar.Reaches(group) {
 				continue
 			}
 			names = slices.Grow(names[:0], len(members))[:len(members)]

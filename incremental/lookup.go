@@ -44,8 +44,8 @@ func (t *Tracker) Members(id uint64) iter.Seq[string] {
 	}
 }
 
-// Node returns a node's home, which is 0 if its group is too small to report, and
-// all of its communities in order of id. ok is false if the node has no edge.
+// Node returns a node's home, which is 0 if its group is too small or too weak to report,
+// and all of its communities in order of id. ok is false if the node has no edge.
 func (t *Tracker) Node(name string) (home uint64, communities []uint64, ok bool) {
 	n, ok := t.graph.Lookup(name)
 	if !ok {

@@ -207,7 +207,7 @@ func (t *Tracker) loadIntoEmpty(data wire.Reader, whole, mayRetune bool) error {
 			return err
 		}
 	}
-	t.unnamed, t.retuned, t.peak = false, unchanged, t.size()
+	t.unnamed, t.retuned, t.raised, t.peak = false, unchanged, false, t.size()
 	return t.loadSections(stored, whole)
 }
 
@@ -222,7 +222,7 @@ func (t *Tracker) settingsOf(stored storedSections, mayRetune bool) (config.Trac
 	switch {
 	case mayRetune:
 		taken = values.Only(settings.Retunable)
-	case t.unnamed && len(values) == 0:
+	case t.unnamed && values["method"] == "":
 		taken = settings.Values{"method": unlabelledMethod}
 	case t.unnamed:
 		taken = values.Only(settings.OfMethod)

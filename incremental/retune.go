@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/incremental/internal/census"
 	"github.com/shoal/shoal/incremental/internal/cover"
 	"github.com/shoal/shoal/incremental/internal/flat"
 	"github.com/shoal/shoal/incremental/internal/graph"
@@ -31,12 +32,24 @@ func (r *retuning) save(w *wire.Writer) {
 
 func (r *retuning) load(in *wire.Reader) { *r = retuning(in.Index(int(newMethodSettings) + 1)) }
 
+// raisedBar is for the step after MinEvidence was raised. No community has shown that it
+// reaches the new bar, so half of that is not enough to stay.
+type raisedBar struct{ *census.Bar }
+
+func (b raisedBar) Holds(group cover.Group) bool { return b.Reaches(group) }
+
+func (t *Tracker) saveRaised(w *wire.Writer) {
+	if t.raised {
+		w.Bool(true)
+	}
+}
+
 // Retune gives the tracker another method, or other parameters of it, Resolution,
-// Overlap, MinSize, Remember or Seed. If no method is named, it keeps its own. It
-// must be called between steps, and refuses to change what events mean.
+// Overlap, MinSize, MinEvidence, Remember or Seed. If no method is named, it keeps its own.
+// It must be called between steps, and refuses to change what events mean.
 //
 // Edges and ids stay, and the next step tells the difference as ordinary changes.
-// Unless only MinSize or Remember differ, that step finds all communities afresh.
+// Unless only the minimums or Remember differ, that step finds all communities afresh.
 func (t *Tracker) Retune(next config.Tracking) error {
 	t.writing.Lock()
 	defer t.writing.Unlock()
@@ -66,7 +79,7 @@ func (t *Tracker) Retune(next config.Tracking) error {
 	default:
 		t.retuned = max(t.retuned, newReportSettings)
 	}
-	t.last = outcome{}
+	t.last, t.raised = outcome{}, t.raised || next.MinEvidence > t.settings.MinEvidence
 	return t.rebuild(next)
 }
 

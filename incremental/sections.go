@@ -26,6 +26,8 @@ const (
 	methodTag    = 3
 	temperingTag = 4
 	roomTag      = 5
+	raisedTag    = 6
+	dormantTag   = 7
 )
 
 // section is left out if save writes nothing, and load is then not called.
@@ -39,6 +41,8 @@ type section struct {
 func (t *Tracker) sections(whole bool) []section {
 	list := []section{
 		{retunedTag, t.retuned.save, t.retuned.load},
+		{raisedTag, t.saveRaised, func(r *wire.Reader) { t.raised = r.Bool() }},
+		{dormantTag, func(w *wire.Writer) { t.lineage.SaveDormant(w, whole) }, t.lineage.LoadDormant},
 		{temperingTag, t.graph.SaveTempering, t.graph.LoadTempering},
 	}
 	if whole {
@@ -120,7 +124,7 @@ func (s storedSections) settings() (settings.Values, error) {
 		name := r.Text()
 		values[name] = r.Text()
 	}
-	return values, r.Err()
+	return values.Complete(), r.Err()
 }
 
 func (t *Tracker) loadSections(stored storedSections, whole bool) error {

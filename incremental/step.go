@@ -75,7 +75,7 @@ type Step struct {
 // appeared or vanished.
 type Home struct {
 	Node string
-	// Community is 0 if the node's group is too small to report.
+	// Community is 0 if the node's group is too small or too weak to report.
 	Community uint64
 	// Gone is set if the node lost its last edge.
 	Gone bool

@@ -9,7 +9,7 @@ import (
 
 // Tie is a node's edges to the residents of one community.
 type Tie struct {
-	// Community is 0 for the neighbours whose groups are too small to report.
+	// Community is 0 for the neighbours whose groups are too small or too weak to report.
 	Community uint64
 	// Edges counts both directions of a directed graph, and Weight is their sum.
 	Edges  int

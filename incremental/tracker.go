@@ -23,6 +23,7 @@ type Tracker struct {
 	graph    *graph.Graph
 	cover    *cover.Cover
 	census   *census.Census
+	bar      *census.Bar // nil without MinEvidence
 	method   method.Method
 	lineage  *lineage.Lineage
 	progress func(done, total int)
@@ -35,6 +36,7 @@ type Tracker struct {
 	erasing bool // it has a RemoveNode
 	unnamed bool // no method was named, and no step has settled it
 	retuned retuning
+	raised  bool // Retune has raised MinEvidence since the last step
 	last    outcome
 	peak    int // the greatest size since the parts were built
 
@@ -73,6 +75,10 @@ func (t *Tracker) build(settings config.Tracking) (err error) {
 	t.graph.Meter.Report = t.work
 	t.cover = cover.New(t.graph)
 	t.census = census.New(t.graph, t.cover)
+	t.bar = nil
+	if settings.MinEvidence > 0 {
+		t.bar = census.NewBar(t.census, settings.MinEvidence)
+	}
 	t.lineage = lineage.New(t.graph, t.cover, settings.MinSize, values.Remember(settings))
 	t.method, err = t.methodFor(t.cover)
 	return err
@@ -86,8 +92,8 @@ func (t *Tracker) methodFor(c *cover.Cover) (method.Method, error) {
 func (t *Tracker) Settings() config.Tracking { return t.settings }
 
 // Add stages events of the open step, in the order in which they apply. If one of
-// them is invalid, none is staged. With a window, a removal spares the adds whose
-// time is after its own.
+// them is invalid, none is staged. With a window, an event neither removes nor
+// replaces the adds whose time is after its own.
 func (t *Tracker) Add(events ...Event) error {
 	for i := range events {
 		if err := events[i].check(); err != nil {

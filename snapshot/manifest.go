@@ -21,6 +21,7 @@ import (
 const (
 	plainFormat   = 1
 	retunedFormat = 2 // the manifest has earlier settings
+	laterFormat   = 3 // some of its settings are unknown to the releases before
 )
 
 // manifest gives the settings of every step. It is written before the first step
@@ -51,7 +52,7 @@ func (m manifest) settingsAt(step uint64) settings.Values {
 // settings. Settings under which no step was made leave no trace.
 func (m manifest) retuned(last uint64, given settings.Values) manifest {
 	made := m.settingsAt(last)
-	next := manifest{Format: plainFormat, ID: m.ID, Settings: given}
+	next := manifest{ID: m.ID, Settings: given}
 	for _, p := range m.Earlier {
 		if p.Until < last {
 			next.Earlier = append(next.Earlier, p)
@@ -60,10 +61,20 @@ func (m manifest) retuned(last uint64, given settings.Values) manifest {
 	if last > 0 && len(made.Differences(given)) > 0 {
 		next.Earlier = append(next.Earlier, period{last, made})
 	}
-	if len(next.Earlier) > 0 {
-		next.Format = retunedFormat
+	return next.withFormat()
+}
+
+// withFormat returns m with the lowest format that can hold it.
+func (m manifest) withFormat() manifest {
+	switch {
+	case m.Settings.UsesLater() || slices.ContainsFunc(m.Earlier, func(p period) bool { return p.Settings.UsesLater() }):
+		m.Format = laterFormat
+	case len(m.Earlier) > 0:
+		m.Format = retunedFormat
+	default:
+		m.Format = plainFormat
 	}
-	return next
+	return m
 }
 
 // trackingAt returns the settings with which a step was made.
@@ -84,7 +95,7 @@ func (s *Store) readManifest() (m manifest, err error) {
 		if _, err := s.dir.FS.Stat(s.dir.File(journalDir)); err == nil {
 			return m, disk.Damaged(path, "it is missing")
 		}
-		m = manifest{Format: plainFormat, ID: rand.Text(), Settings: settings.Of(s.options.Tracking)}
+		m = manifest{ID: rand.Text(), Settings: settings.Of(s.options.Tracking)}.withFormat()
 		return m, s.writeManifest(m)
 	}
 	if err == nil {
@@ -94,8 +105,8 @@ func (s *Store) readManifest() (m manifest, err error) {
 }
 
 func (m manifest) checkFormat(where string) error {
-	if m.Format != plainFormat && m.Format != retunedFormat {
-		return fmt.Errorf("%s has format %d, and this shoal reads up to format %d; use a later release", where, m.Format, retunedFormat)
+	if m.Format < plainFormat || m.Format > laterFormat {
+		return fmt.Errorf("%s has format %d, and this shoal reads up to format %d; use a later release", where, m.Format, laterFormat)
 	}
 	return nil
 }

@@ -126,11 +126,11 @@ func TestALaterFormatIsRefused(t *testing.T) {
 	s, _ := sc.filled(t, fs, 0)
 	must(t, s.Close())
 	must(t, s.dir.Write(manifestFile, func(w io.Writer) error {
-		_, err := io.WriteString(w, `{"format":3}`)
+		_, err := io.WriteString(w, `{"format":4}`)
 		return err
 	}))
 	_, _, err := sc.open(fs)
-	mentions(t, err, "/store/manifest", "format 3", "later release")
+	mentions(t, err, "/store/manifest", "format 4", "later release")
 }
 
 func TestLockAndRemove(t *testing.T) {

@@ -24,7 +24,9 @@ func Steers(name string) bool {
 }
 
 // Retunable reports whether a flag can change while the graph stays as it is.
-func Retunable(name string) bool { return Steers(name) || name == "min-size" || name == "remember" }
+func Retunable(name string) bool {
+	return Steers(name) || name == "min-size" || name == "min-evidence" || name == "remember"
+}
 
 // Fixed is the opposite of Retunable.
 func Fixed(name string) bool { return !Retunable(name) }

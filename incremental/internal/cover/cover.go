@@ -91,10 +91,10 @@ func (c *Cover) SetGuestOf(n graph.Node, groups []Group) {
 	c.moved.Add(n)
 }
 
-// All yields the members of every group in order of number, sorted. It needs no
+// All yields every group in order of number, with its sorted members. It needs no
 // Commit, and walks all nodes.
-func (c *Cover) All() iter.Seq[[]graph.Node] {
-	return func(yield func([]graph.Node) bool) {
+func (c *Cover) All() iter.Seq2[Group, []graph.Node] {
+	return func(yield func(Group, []graph.Node) bool) {
 		each := func(visit func(Group, graph.Node)) {
 			for n, home := range c.home {
 				visit(home, graph.Node(n))
@@ -114,7 +114,7 @@ func (c *Cover) All() iter.Seq[[]graph.Node] {
 			ends[group]++
 		})
 		for group := 1; group < c.Span(); group++ {
-			if !yield(members[ends[group-1]:ends[group]]) {
+			if !yield(Group(group), members[ends[group-1]:ends[group]]) {
 				return
 			}
 		}

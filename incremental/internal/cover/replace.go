@@ -2,6 +2,7 @@ package cover
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/shoal/shoal/incremental/internal/graph"
@@ -50,17 +51,27 @@ func (c *Cover) counterparts(other *Cover) []Group {
 	return found
 }
 
-// ListUnchanged adds to the last Commit's Diff an empty entry for each other group
-// that has members.
-func (c *Cover) ListUnchanged(d *Diff) {
-	listed := make([]bool, c.Span())
-	for _, g := range d.Groups {
-		listed[g.Group] = true
-	}
-	for group := range Group(c.Span()) {
-		if !listed[group] && c.Size(group) > 0 {
+// List adds to the last Commit's Diff an empty entry for each of some groups, unless it
+// has one or the group has no members.
+func (c *Cover) List(d *Diff, groups iter.Seq[Group]) {
+	listed := d.Groups
+	byGroup := func(a, b GroupDiff) int { return cmp.Compare(a.Group, b.Group) }
+	for group := range groups {
+		if _, found := slices.BinarySearchFunc(listed, GroupDiff{Group: group}, byGroup); !found && c.Size(group) > 0 {
 			d.Groups = append(d.Groups, GroupDiff{Group: group})
 		}
 	}
-	slices.SortFunc(d.Groups, func(a, b GroupDiff) int { return cmp.Compare(a.Group, b.Group) })
+	if len(d.Groups) > len(listed) {
+		slices.SortFunc(d.Groups, byGroup)
+		d.Groups = slices.CompactFunc(d.Groups, func(a, b GroupDiff) bool { return a.Group == b.Group })
+	}
+}
+
+// Groups yields every group number.
+func (c *Cover) Groups(yield func(Group) bool) {
+	for group := range Group(c.Span()) {
+		if !yield(group) {
+			return
+		}
+	}
 }

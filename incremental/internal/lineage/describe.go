@@ -16,7 +16,7 @@ func (l *Lineage) describe() {
 		if m.hasMerged() {
 			m.to, m.heir.from = append(m.to, m.heir.newID), append(m.heir.from, m.oldID)
 		}
-		if m.main == nil && m.parent != nil {
+		if m.main == nil && m.parent != nil && m.newID != 0 {
 			m.parent.to, m.from = append(m.parent.to, m.newID), append(m.from, m.parent.oldID)
 		}
 	}

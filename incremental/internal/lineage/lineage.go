@@ -32,20 +32,23 @@ type Change struct {
 
 // Lineage knows which group is which community.
 //
-// Between steps a group has an id exactly if it has minSize members, and ids and
-// groups are each other's inverse. Every id up to lastID is in one of three
-// states: live, and so in groups; ended, and so in past, from where one group can
-// take it back; or forgotten for good. Only ids, lastID and past are stored. All
-// else describes the last step, and no later step depends on it.
+// Between steps a group has an id if it is strong, and none unless it is fit (see bar.go).
+// With no bar, both mean that it has minSize members. Ids and groups are each other's
+// inverse. Every id up to lastID is in one of three states: live, and so in groups; ended,
+// and so in past or dormant, from where one group can take it back; or forgotten for good.
+// Only ids, lastID, past and dormant are stored. All else describes the last step, and no
+// later step depends on it.
 type Lineage struct {
 	g       *graph.Graph
 	cover   *cover.Cover
 	minSize int
+	bar     Bar // nil if size alone decides
 
-	ids    []ID // by group
-	groups map[ID]cover.Group
-	lastID ID
-	past   past
+	ids     []ID // by group
+	groups  map[ID]cover.Group
+	lastID  ID
+	past    past
+	dormant dormant
 	// formerSpan is the graph's at its largest, if it has been renumbered since.
 	formerSpan int
 
@@ -63,13 +66,13 @@ type Lineage struct {
 // New returns the lineage of an empty cover. A community that has died or merged
 // can return for as long as remember.
 func New(g *graph.Graph, c *cover.Cover, minSize int, remember time.Duration) *Lineage {
-	return &Lineage{g: g, cover: c, minSize: minSize, groups: map[ID]cover.Group{}, past: newPast(remember), shared: map[ID]int{}}
+	return &Lineage{g: g, cover: c, minSize: minSize, groups: map[ID]cover.Group{}, past: newPast(remember), dormant: newDormant(), shared: map[ID]int{}}
 }
 
 // Count is the number of communities.
 func (l *Lineage) Count() int { return len(l.groups) }
 
-// ID returns the id of a group, or zero if it is too small to report.
+// ID returns the id of a group, or zero if it is not reported.
 func (l *Lineage) ID(group cover.Group) ID {
 	if int(group) >= len(l.ids) {
 		return 0
@@ -87,8 +90,10 @@ func (l *Lineage) Step(diff *cover.Diff, at int64) []Change {
 	l.g.Meter.Add(len(diff.Nodes) + len(diff.Groups))
 	l.gather(diff)
 	l.findHeirs()
+	l.wake()
 	l.findReturns()
 	l.giveIDs()
+	l.noteDormant()
 	l.describe()
 	l.remember(at)
 	slices.SortFunc(l.changes, func(a, b Change) int { return cmp.Compare(a.ID, b.ID) })
@@ -100,10 +105,10 @@ func (l *Lineage) Step(diff *cover.Diff, at int64) []Change {
 func (l *Lineage) giveIDs() {
 	for i := range l.matches {
 		switch m := &l.matches[i]; {
-		case m.after < l.minSize, m.returned:
+		case m.returned:
 		case m.main != nil:
 			m.newID = m.main.oldID
-		default:
+		case m.strong:
 			l.lastID++
 			m.newID = l.lastID
 		}

@@ -13,14 +13,15 @@ import (
 //
 // Once heirs are found, m.main is nil or an earlier set whose heir is m. So each
 // earlier id goes to at most one later set, and an earlier set whose heir has
-// another main has merged. A later set with no main is unmatched: it returns, or
-// splits from its parent, or is born. A parent always has an heir, so a community
+// another main has merged. A later set with no main is unmatched: if it is strong it
+// returns, or splits from its parent, or is born. A parent always has an heir, so a community
 // that dies has no links.
 type match struct {
 	group         cover.Group
 	joined, left  []graph.Node
 	before, after int
 	oldID, newID  ID
+	fit, strong   bool // of the later set
 
 	// Of the earlier set: where most of it went, and how many that were.
 	heir     *match
@@ -56,7 +57,7 @@ func (l *Lineage) gather(diff *cover.Diff) {
 	}
 	// Flows between two communities that plainly go on decide nothing.
 	for i := range l.matches {
-		if m := &l.matches[i]; !l.goesOn(m) {
+		if m := &l.matches[i]; !m.goesOn() {
 			l.inDoubt.Add(m.group)
 		}
 	}
@@ -72,8 +73,8 @@ func (l *Lineage) gather(diff *cover.Diff) {
 }
 
 // goesOn reports whether a community has kept its group and half of its members.
-func (l *Lineage) goesOn(m *match) bool {
-	return m.oldID != 0 && m.after >= l.minSize && 2*len(m.left) <= m.before
+func (m *match) goesOn() bool {
+	return m.oldID != 0 && m.fit && 2*len(m.left) <= m.before
 }
 
 func (l *Lineage) addFlows(d cover.NodeDiff) {
@@ -83,7 +84,7 @@ func (l *Lineage) addFlows(d cover.NodeDiff) {
 		}
 		stayed := slices.Contains(d.After, a)
 		for _, b := range d.After {
-			if (!stayed || !slices.Contains(d.Before, b)) && l.cover.Size(b) >= l.minSize {
+			if (!stayed || !slices.Contains(d.Before, b)) && l.fit(b) {
 				l.enter(cover.GroupDiff{Group: a})
 				l.enter(cover.GroupDiff{Group: b})
 				l.flows = append(l.flows, dense.Keyed[struct{}]{Key: dense.Pair(a, b)})
@@ -96,11 +97,11 @@ func (l *Lineage) enter(d cover.GroupDiff) {
 	if l.matchOf[d.Group] != 0 {
 		return
 	}
-	after := l.cover.Size(d.Group)
-	if id := l.ids[d.Group]; id != 0 || after >= l.minSize {
+	after, fit := l.cover.Size(d.Group), l.fit(d.Group)
+	if id := l.ids[d.Group]; id != 0 || fit {
 		l.matches = append(l.matches, match{
 			group: d.Group, joined: d.Joined, left: d.Left, oldID: id,
-			before: after - len(d.Joined) + len(d.Left), after: after,
+			before: after - len(d.Joined) + len(d.Left), after: after, fit: fit, strong: l.strong(d.Group),
 		})
 		l.matchOf[d.Group] = int32(len(l.matches))
 	}
@@ -126,9 +127,9 @@ func (l *Lineage) oldID(group cover.Group) ID {
 // with one heir the largest keeps its id, and the others have merged into it.
 func (l *Lineage) findHeirs() {
 	for i := range l.matches {
-		if m := &l.matches[i]; m.oldID != 0 && m.after >= l.minSize {
+		if m := &l.matches[i]; m.oldID != 0 && m.fit {
 			offer(m, m, m.before-len(m.left))
-			if l.goesOn(m) {
+			if m.goesOn() {
 				// Many of them may also be guests elsewhere; that is no move.
 				m.heirFlow = m.before
 			}
@@ -166,7 +167,12 @@ func (l *Lineage) findHeirs() {
 func (m *match) hasMerged() bool { return m.heir != nil && m.heir.main != m }
 
 func offer(earlier, later *match, flow int) {
-	if flow > earlier.heirFlow && 2*flow >= min(earlier.before, later.after) {
+	// A group that is too weak to begin as a community does not become one by swallowing one.
+	enough := later.after
+	if later.strong || later.goesOn() {
+		enough = min(earlier.before, later.after)
+	}
+	if flow > earlier.heirFlow && 2*flow >= enough {
 		earlier.heir, earlier.heirFlow = later, flow
 	}
 	if flow > later.sourceFlow {

@@ -12,11 +12,12 @@ func (l *Lineage) Remembered() int { return len(l.past.queue) }
 
 // Renumber follows [cover.Cover.Renumber]. Afterwards l is fit only to be saved.
 func (l *Lineage) Renumber(former []cover.Group) {
-	ids := make([]ID, len(former))
+	ids, dormant := make([]ID, len(former)), newDormant()
 	for group, was := range former {
 		ids[group] = l.ID(was)
+		dormant.set(cover.Group(group), l.dormant.ids[was])
 	}
-	l.ids = ids
+	l.ids, l.dormant = ids, dormant
 }
 
 // KeepRoom lets l go on remembering as much as the graph's present span allows, after

@@ -36,7 +36,7 @@ func (l *Lineage) findReturns() {
 	}
 	var bids []bid
 	for i := range l.matches {
-		if m := &l.matches[i]; m.after >= l.minSize && m.main == nil {
+		if m := &l.matches[i]; m.strong && m.main == nil && !m.returned {
 			l.countShared(m)
 			bids = l.appendBids(bids, m)
 			if m.parent != nil {
@@ -142,7 +142,7 @@ func (l *Lineage) settle(bids []bid) {
 func (l *Lineage) reclaim(piece *match) {
 	parent := piece.parent
 	main := parent.heir
-	if main.main != parent || main.parent != parent || main.merged > 0 || main.after > comparableSize*piece.after {
+	if !main.strong || main.main != parent || main.parent != parent || main.merged > 0 || main.after > comparableSize*piece.after {
 		return
 	}
 	l.countShared(main)
