@@ -35,11 +35,11 @@ func decoderFor(tb testing.TB, flags string) *ingest.Decoder {
 	return d
 }
 
-// brief writes events like "+a>b*2.5#id@2026-01-05T10:00:00Z -a>b xa>".
+// brief writes events like "+a>b*2.5#id@2026-01-05T10:00:00Z -a>b xa> pa>#a/".
 func brief(events []incremental.Event) string {
 	var all []string
 	for _, e := range events {
-		s := string("+-x"[e.Op]) + e.Src + ">" + e.Dst
+		s := string("+-xp"[e.Op]) + e.Src + ">" + e.Dst
 		if e.Weight != 0 {
 			w, _ := json.Marshal(e.Weight)
 			s += "*" + string(w)
@@ -73,6 +73,8 @@ var messageCases = []struct{ name, flags, value, want string }{
 	{"remove", "", `{"op":"remove","src":"a","dst":"b","weight":0}`, "-a>b"},
 	{"remove by id", "", `{"op":"remove","id":881}`, "->#881"},
 	{"remove a node", "", `{"op":"remove_node","src":"a","dst":"b"}`, "xa>"},
+	{"remove by prefix", "", `{"op":"remove_prefix","src":"a","dst":"b","id":"a/"}`, "pa>#a/"},
+	{"no prefix", "", `{"op":"remove_prefix","src":"a"}`, `!no field "id"`},
 	{"nulls are defaults", "", ` { "op" : null, "src":1, "dst":1, "weight":null, "time":null, "id":null } `, "+1>1"},
 	{"long integers", "", `{"src":2601296972838024192,"dst":2601296972838024193}`, "+2601296972838024192>2601296972838024193"},
 	{"longer integers", "", `{"src":-123456789012345678901234567890,"dst":0}`, "+-123456789012345678901234567890>0"},
@@ -154,7 +156,8 @@ var messageCases = []struct{ name, flags, value, want string }{
 	{"framed follow", "--format jetstream", frame("commit", `"operation":"create","collection":"app.bsky.graph.follow","rkey":"k","record":{"$type":"app.bsky.graph.follow","subject":"d2"}`), "+d1>d2#d1/app.bsky.graph.follow/k@2026-01-05T10:00:00.000001Z"},
 	{"framed unlike", "--format jetstream --collections likes", frame("commit", `"operation":"delete","collection":"app.bsky.feed.like","rkey":"k"`), "->#d1/app.bsky.feed.like/k@2026-01-05T10:00:00.000001Z"},
 	{"framed account deleted", "--format jetstream", frame("account", `"account":{"active":false,"status":"deleted","time":"2020-01-01T00:00:00Z"}`), "xd1>@2026-01-05T10:00:00.000001Z"},
-	{"framed sync", "--format jetstream", frame("sync", `"sync":{"rev":"r"}`), ""},
+	{"framed sync", "--format jetstream", frame("sync", `"sync":{"rev":"r"}`), "pd1>#d1/@2026-01-05T10:00:00.000001Z"},
+	{"sync", "--format jetstream", `{"did":"d1","time_us":5,"kind":"sync","sync":{"rev":"r"}}`, "pd1>#d1/@05Z"},
 	{"framed advice", "--format jetstream", `{"$type":"message","payload":{"$type":"network.bsky.jetstream.subscribeEvents#info","name":"OutdatedCursor"}}`, ""},
 	{"framed error", "--format jetstream", `{"$type":"error","error":"ConsumerTooSlow"}`, "!ConsumerTooSlow"},
 	{"out of its frame", "--format jetstream", `{"did":"d1","time":"1970-01-01T00:00:05Z","operation":"create","collection":"app.bsky.graph.follow","rkey":"k","record":{"subject":"d2"}}`, "+d1>d2#d1/app.bsky.graph.follow/k@05Z"},

@@ -96,7 +96,7 @@ func (p *Producer) records(events []incremental.Event, stamp time.Time) []broker
 // The first name's length leads, so that no two pairs have the same.
 func appendKey(dst []byte, e incremental.Event) []byte {
 	switch {
-	case e.Op == incremental.RemoveNode:
+	case e.Op == incremental.RemoveNode, e.Op == incremental.RemovePrefix:
 		return append(append(dst, "node:"...), e.Src...)
 	case e.Op == incremental.Remove && e.ID != "":
 		return append(append(dst, "id:"...), e.ID...)

@@ -133,9 +133,10 @@ func NewRules(in config.Input) (*Rules, error) {
 		r.Conditions = append(r.Conditions, c)
 	}
 	for op, values := range [][]string{
-		incremental.Add:        in.AddValues,
-		incremental.Remove:     in.RemoveValues,
-		incremental.RemoveNode: in.RemoveNodeValues,
+		incremental.Add:          in.AddValues,
+		incremental.Remove:       in.RemoveValues,
+		incremental.RemoveNode:   in.RemoveNodeValues,
+		incremental.RemovePrefix: {"remove_prefix"},
 	} {
 		for _, value := range values {
 			r.words = append(r.words, word{value, incremental.Op(op)})
@@ -187,6 +188,10 @@ func (r *Rules) AppendOp(dst []incremental.Event, op incremental.Op, t *Text) ([
 		return dst, Missing(Src)
 	case op == incremental.RemoveNode:
 		to, id = "", ""
+	case op == incremental.RemovePrefix && id == "":
+		return dst, Missing(ID)
+	case op == incremental.RemovePrefix:
+		to = ""
 	case to == "":
 		return dst, Missing(Dst)
 	}

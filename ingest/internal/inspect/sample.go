@@ -51,7 +51,8 @@ func shortHash(name string) uint32 {
 
 func (s *sample) add(e *incremental.Event) {
 	at := cut.Nanos(e.Time)
-	if s.full && at >= s.horizon || e.Src == e.Dst && e.ID == "" {
+	// The hash of a prefix says nothing of the ids that start with it.
+	if s.full && at >= s.horizon || e.Src == e.Dst && e.ID == "" || e.Op == incremental.RemovePrefix {
 		return
 	}
 	s.seen++

@@ -77,7 +77,7 @@ func (s *Summary) Add(partition int, events []incremental.Event) {
 			s.First = append(s.First, message.AppendEvent(nil, e))
 		}
 		switch {
-		case e.Op == incremental.Remove:
+		case e.Op == incremental.Remove, e.Op == incremental.RemovePrefix:
 			s.Removes++
 		case e.Op == incremental.RemoveNode:
 			s.NodeRemoves++

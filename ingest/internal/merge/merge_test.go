@@ -192,7 +192,7 @@ func TestIdleClosesAShortCountedStep(t *testing.T) {
 }
 
 func TestTiesBetweenPartitions(t *testing.T) {
-	// Names that start with n remove a node, with i remove by id, with r remove an edge.
+	// Names that start with n remove a node, with i remove by id, with p by prefix, with r remove an edge.
 	for _, c := range []struct{ first, second, want string }{
 		{"n1", "a1", "a1 n1"},
 		{"i1", "a1 r1", "a1 r1 i1"},
@@ -200,12 +200,14 @@ func TestTiesBetweenPartitions(t *testing.T) {
 		{"n1 a1", "a2", "a2 n1 a1"},
 		{"n1", "n2 a1", "n2 a1 n1"},
 		{"a1 n1 a2 i1", "a3 i2", "a1 a3 n1 a2 i1 i2"},
+		{"a1", "i1 p1 a2", "i1 p1 a1 a2"},
 	} {
 		s := newSim(t, 2, nil)
 		for p, names := range []string{c.first, c.second} {
 			for name := range strings.FieldsSeq(names) {
 				e := map[byte]incremental.Event{
 					'n': {Op: incremental.RemoveNode}, 'i': {Op: incremental.Remove, ID: "x"}, 'r': {Op: incremental.Remove},
+					'p': {Op: incremental.RemovePrefix, ID: "x"},
 				}[name[0]]
 				e.Src, e.Time = name, old
 				s.append(p, e, 0)

@@ -75,7 +75,8 @@ func rankBySequence(entries []*Entry) {
 
 // rankByReach puts last the removals that can reach edges of other partitions.
 // One that has an ordinary event behind it takes that event along, and goes
-// before those that have none.
+// before those that have none. A removal by prefix goes first, with the events
+// ahead of it, since the adds that replace what it takes back have its time.
 func rankByReach(entries []*Entry) {
 	var rank int64
 	for _, e := range entries {
@@ -86,6 +87,12 @@ func rankByReach(entries []*Entry) {
 	}
 	for i := len(entries) - 1; i >= 0 && reachesAcross(entries[i]); i-- {
 		entries[i].rank = 2
+	}
+	first := false
+	for _, e := range slices.Backward(entries) {
+		if first = first || e.Op == incremental.RemovePrefix; first {
+			e.rank = -1
+		}
 	}
 }
 

@@ -2,6 +2,7 @@ package message
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/shoal/shoal/ingest/internal/field"
@@ -9,18 +10,25 @@ import (
 	"github.com/shoal/shoal/ingest/internal/schema"
 )
 
-// doubts tells of Debezium messages that may not mean what they are read as.
+// doubts tells of messages that may not mean what they are read as.
 type doubts struct {
 	note    func(string)
 	columns field.Text
-	// Each is set once there is no more to say of times, of ends or of keys.
-	timed, named, keyed bool
+	// Each is set once there is no more to say of times or of ends.
+	timed, named bool
+	said         []string
 }
 
-func (d *doubts) keyless() {
-	if !d.keyed {
-		d.keyed = true
-		d.note("a tombstone with no key and no delete before it is skipped, so its edge stays: have ExtractNewRecordState rewrite deletes, or read the topic itself")
+// These notes tell of a removal that may have been missed.
+const (
+	keylessTombstone = "a tombstone with no key and no delete before it is skipped, so its edge stays: have ExtractNewRecordState rewrite deletes, or read the topic itself"
+	untimedSync      = "a sync has no value for --time and is skipped, so the edges that it cancels stay: leave out --time"
+)
+
+func (d *doubts) once(note string) {
+	if !slices.Contains(d.said, note) {
+		d.said = append(d.said, note)
+		d.note(note)
 	}
 }
 

@@ -9,7 +9,9 @@ import (
 )
 
 // opNames holds the name of each operation in shoal's own format.
-var opNames = [...]string{incremental.Add: "add", incremental.Remove: "remove", incremental.RemoveNode: "remove_node"}
+var opNames = [...]string{
+	incremental.Add: "add", incremental.Remove: "remove", incremental.RemoveNode: "remove_node", incremental.RemovePrefix: "remove_prefix",
+}
 
 // ownEnd is the key of an end in shoal's own format. It is read without being asked
 // for, so it cannot be "end", which people's messages have with other meanings.

@@ -27,7 +27,8 @@ var collections = map[string]struct{ name, target string }{
 }
 
 // jetstream reads Bluesky's Jetstream. A delete names only its record, so the
-// address of the record is the edge's id.
+// address of the record is the edge's id. An address starts with its account, so a sync,
+// which cancels all of an account's records ahead of their replacements, is a removal by prefix.
 //
 // The first wire format has a commit's fields under "commit". The second has them
 // beside the account's, in the payload of a frame, which a client may unwrap.
@@ -36,13 +37,16 @@ type jetstream struct {
 	slots                       slots
 	operation, collection, rkey int
 	status, frame, variant, why int
+	sync                        int
+	ownTime                     bool // --time names a field, which a sync may lack.
+	doubts                      doubts
 	names                       []string // The collections that are taken,
 	targets                     []int    // and the slot of each one's target.
 }
 
 func inCommit(path string) []string { return append([]string{"commit." + path}, enveloped(path)...) }
 
-func newJetstream(p *picker, rules *field.Rules, in config.Input) *jetstream {
+func newJetstream(p *picker, rules *field.Rules, in config.Input, note func(string)) *jetstream {
 	j := &jetstream{
 		rules:      rules,
 		slots:      addSlots(p, field.Text{field.Time: in.Time}, onlySpelling),
@@ -53,6 +57,9 @@ func newJetstream(p *picker, rules *field.Rules, in config.Input) *jetstream {
 		frame:      p.Add("$type"),
 		variant:    p.Add("payload.$type"),
 		why:        p.Add("error"),
+		sync:       p.Add(enveloped("sync")...),
+		ownTime:    field.IsSet(in.Time),
+		doubts:     doubts{note: note},
 	}
 	j.slots.of[field.Src] = p.Add(enveloped("did")...)
 	if in.Time == "" {
@@ -66,7 +73,7 @@ func newJetstream(p *picker, rules *field.Rules, in config.Input) *jetstream {
 }
 
 func (j *jetstream) removes(values []pick.Value) bool {
-	return values[j.operation].Text == "delete" || values[j.status].Text == "deleted"
+	return values[j.operation].Text == "delete" || values[j.status].Text == "deleted" || values[j.sync].Kind == pick.Object
 }
 
 func (j *jetstream) events(dst []incremental.Event, values []pick.Value, _ *Record) ([]incremental.Event, error) {
@@ -84,6 +91,13 @@ func (j *jetstream) events(dst []incremental.Event, values []pick.Value, _ *Reco
 	case values[j.status].Text == "deleted":
 		// An account that is inactive for any other reason may come back, with its records.
 		return j.rules.AppendOp(dst, incremental.RemoveNode, &t)
+	case values[j.sync].Kind == pick.Object && j.ownTime && t[field.Time] == "":
+		// Its replacements would be sorted ahead of it by their old times, and taken back too.
+		j.doubts.once(untimedSync)
+		return dst, nil
+	case values[j.sync].Kind == pick.Object:
+		t[field.ID] = t[field.Src] + "/"
+		return j.rules.AppendOp(dst, incremental.RemovePrefix, &t)
 	}
 	collection, rkey := values[j.collection].Text, values[j.rkey].Text
 	i := slices.Index(j.names, collection)

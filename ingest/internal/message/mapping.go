@@ -76,16 +76,16 @@ func (m *mapping) events(dst []incremental.Event, values []pick.Value, record *R
 	return dst, err
 }
 
-// byOtherEnds reads a message that has no field f, which is an end.
+// byOtherEnds reads a message that has no field f. Only the ends have other names.
 func (m *mapping) byOtherEnds(dst []incremental.Event, t *field.Text, f int, record *Record) ([]incremental.Event, error) {
-	if !m.anyEnds {
+	if !m.anyEnds || f == field.ID {
 		return dst, m.absent(f)
 	}
 	if m.otherEnds == nil {
 		m.otherEnds = newOtherEnds()
 	}
 	op, _ := m.rules.Op(t[field.Op]) // It was read before the ends were missed.
-	pair, err := m.otherEnds.read(t, m.picker.Text(), record.Type, op == incremental.RemoveNode)
+	pair, err := m.otherEnds.read(t, m.picker.Text(), record.Type, op == incremental.RemoveNode || op == incremental.RemovePrefix)
 	if pair == nil {
 		return dst, cmp.Or(err, m.absent(f))
 	}

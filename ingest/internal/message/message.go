@@ -61,7 +61,7 @@ func NewReader(in config.Input, note func(string)) (*Reader, error) {
 	spellings := onlySpelling
 	switch in.Format {
 	case "jetstream":
-		r.format = newJetstream(&r.picker, rules, in)
+		r.format = newJetstream(&r.picker, rules, in, note)
 	case "debezium":
 		r.debezium = newDebezium(&r.picker, rules, in, note)
 		r.format, spellings = r.debezium, enveloped

@@ -57,7 +57,7 @@ func (d *debezium) tombstone(dst []incremental.Event, record *Record) ([]increme
 		return dst, nil
 	}
 	if record.Key == "" && record.KeyErr == nil {
-		d.doubts.keyless()
+		d.doubts.once(keylessTombstone)
 		return dst, nil
 	}
 	for _, c := range t.conditions {

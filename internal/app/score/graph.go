@@ -3,6 +3,8 @@ package score
 import (
 	"cmp"
 	"math"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/shoal/shoal/incremental"
@@ -11,7 +13,7 @@ import (
 // Graph is what a sequence of events leaves behind, with no window. It keeps a log of
 // the adds, which only grows, and works out which are live when it is scored. An add is
 // live unless its weight is zero, its index is below the mark of its edge or of either
-// of its nodes, or its end is before the latest time of any event.
+// of its nodes or of a prefix of its id, or its end is before the latest time of any event.
 type Graph struct {
 	repeats  string
 	directed bool
@@ -22,9 +24,15 @@ type Graph struct {
 	// The marks: how many adds there were at the last removal.
 	edgeRemoved map[ends]int
 	nodeRemoved map[int32]int
+	prefixes    map[int32][]prefixMark // by node
 
 	endOf  map[int]time.Time // by index in adds, for those that have an end
 	latest time.Time
+}
+
+type prefixMark struct {
+	prefix string
+	adds   int
 }
 
 type ends struct{ u, v int32 }
@@ -44,6 +52,7 @@ func NewGraph(repeats string, directed bool) *Graph {
 		byID:        map[string]int{},
 		edgeRemoved: map[ends]int{},
 		nodeRemoved: map[int32]int{},
+		prefixes:    map[int32][]prefixMark{},
 		endOf:       map[int]time.Time{},
 	}
 }
@@ -57,6 +66,9 @@ func (g *Graph) Add(events ...incremental.Event) {
 		switch {
 		case e.Op == incremental.RemoveNode:
 			g.nodeRemoved[g.nodes.number(e.Src)] = len(g.adds)
+		case e.Op == incremental.RemovePrefix:
+			n := g.nodes.number(e.Src)
+			g.prefixes[n] = append(g.prefixes[n], prefixMark{e.ID, len(g.adds)})
 		case e.Op == incremental.Remove && e.ID != "":
 			g.takeBack(e.ID)
 		case e.Op == incremental.Remove:
@@ -83,6 +95,20 @@ func (g *Graph) takeBack(id string) {
 	}
 }
 
+// takeBackPrefixes settles the marks of prefixes in one pass over the ids.
+func (g *Graph) takeBackPrefixes() {
+	if len(g.prefixes) == 0 {
+		return
+	}
+	for id, i := range g.byID {
+		covers := func(m prefixMark) bool { return i < m.adds && strings.HasPrefix(id, m.prefix) }
+		if slices.ContainsFunc(g.prefixes[g.adds[i].u], covers) || slices.ContainsFunc(g.prefixes[g.adds[i].v], covers) {
+			g.takeBack(id)
+		}
+	}
+	clear(g.prefixes)
+}
+
 func (g *Graph) ends(e incremental.Event) ends {
 	u, v := g.nodes.number(e.Src), g.nodes.number(e.Dst)
 	if !g.directed && u > v {
@@ -93,6 +119,7 @@ func (g *Graph) ends(e incremental.Event) ends {
 
 // edges returns the live edges, each once.
 func (g *Graph) edges() []edge {
+	g.takeBackPrefixes()
 	var edges []edge
 	index := make(map[ends]int, len(g.adds))
 	for i, add := range g.adds {
