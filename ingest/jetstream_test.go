@@ -50,6 +50,8 @@ func TestASyncTakesBackOnlyTheAccountsOwnRecords(t *testing.T) {
 	for _, c := range []struct{ flags, want, said string }{
 		{"", "a-ab a-kept a-mutual a-new", ""},
 		{"--time time_us", "a-ab a-kept a-mutual a-new", ""},
+		{"--keep commit.collection=app.bsky.graph.follow", "a-ab a-kept a-mutual a-new", ""},
+		{"--keep commit.operation=create", "a-ab a-gone a-kept a-mutual a-new", ""},
 		{"--time -", "a-ab a-kept a-mutual a-new", ""},
 		{"--time commit.record.createdAt", "a-ab a-gone a-kept a-mutual a-new", "leave out --time"},
 	} {

@@ -32,6 +32,7 @@ type debezium struct {
 	flatOp, deleted     int
 	times, flatTimes    changeTimes
 
+	conditions []rowCondition // One for each of --keep.
 	key        recordKey
 	tombstones tombstones
 	doubts     doubts
@@ -64,7 +65,9 @@ func newDebezium(p *picker, rules *field.Rules, in config.Input, note func(strin
 	d.times = changeTimes{p.Add(enveloped("source.ts_ms")...), p.Add(enveloped("ts_ms")...)}
 	d.flatTimes = changeTimes{p.Add(enveloped("__source_ts_ms")...), p.Add(enveloped("__ts_ms")...)}
 	d.key.init(naming, d.needsID && !strings.Contains(in.ID, ","))
-	d.tombstones.conditions = rules.Conditions
+	for _, c := range rules.Conditions {
+		d.addCondition(c.Path)
+	}
 	// A DATE column counts days, so of all names only that of a year says what a number is.
 	rules.NameTime(in.Time)
 	rules.Dated = false
@@ -96,11 +99,29 @@ func (d *debezium) operation(values []pick.Value) (op string, flat bool) {
 
 func (d *debezium) removes(values []pick.Value) bool {
 	op, _ := d.operation(values)
-	return op == "d"
+	return op == "d" || op == "t"
+}
+
+// updates takes a row without the columns of the ends for another table's.
+func (d *debezium) updates(values []pick.Value) bool {
+	op, flat := d.operation(values)
+	row := &d.after
+	if flat {
+		row = &d.flat
+	}
+	return (op == "u" || op == "" && flat) && values[row.of[field.Src]].Kind != pick.Absent && values[row.of[field.Dst]].Kind != pick.Absent
 }
 
 func (d *debezium) events(dst []incremental.Event, values []pick.Value, record *Record) ([]incremental.Event, error) {
-	events, err := d.change(dst, values, record)
+	return d.inOrder(dst, values, record, kept)
+}
+
+func (d *debezium) leave(dst []incremental.Event, values []pick.Value, record *Record) ([]incremental.Event, error) {
+	return d.inOrder(dst, values, record, left)
+}
+
+func (d *debezium) inOrder(dst []incremental.Event, values []pick.Value, record *Record, v verdict) ([]incremental.Event, error) {
+	events, err := d.read(dst, values, record, v)
 	if err != nil {
 		return dst, err
 	}
@@ -108,7 +129,7 @@ func (d *debezium) events(dst []incremental.Event, values []pick.Value, record *
 	return events, nil
 }
 
-func (d *debezium) change(dst []incremental.Event, values []pick.Value, record *Record) ([]incremental.Event, error) {
+func (d *debezium) read(dst []incremental.Event, values []pick.Value, record *Record, v verdict) ([]incremental.Event, error) {
 	op, flat := d.operation(values)
 	switch {
 	case op == "m":
@@ -138,8 +159,9 @@ func (d *debezium) change(dst []incremental.Event, values []pick.Value, record *
 		after[field.Time] = cmp.Or(after[field.Time], d.changeTime(values, times))
 	}
 	before[field.Time] = after[field.Time]
+	c := &change{op, flat, values, record}
 	if op == "d" {
-		return d.remove(dst, &before, record)
+		return d.remove(dst, &before, c)
 	}
 
 	for _, f := range [...]int{field.Src, field.Dst, field.Weight, field.Time, field.End} {
@@ -151,8 +173,14 @@ func (d *debezium) change(dst []incremental.Event, values []pick.Value, record *
 		return dst, fmt.Errorf("the row has no value for %s: check --id", field.Quote(d.columns[field.ID]))
 	}
 	d.endNoEarlier(&after)
-	if op == "u" || op == "" && after[field.ID] != "" {
-		return d.update(dst, &before, &after, record)
+	if v == left {
+		after[field.Src], after[field.Dst] = "", "" // Like a row with a null end, it is no edge.
+	}
+	switch {
+	case op == "u", op == "" && after[field.ID] != "":
+		return d.update(dst, &before, &after, c)
+	case op == "":
+		return d.addUnnamed(dst, &before, &after, c)
 	}
 	return d.add(dst, &after)
 }
@@ -196,43 +224,34 @@ func (d *debezium) add(dst []incremental.Event, row *field.Text) ([]incremental.
 	return d.rules.AppendOp(dst, incremental.Add, row)
 }
 
-var errNoOldRow = errors.New("the change does not say which edge the row was: name the table's key with --id, or have the database send whole old rows")
-
-func (d *debezium) update(dst []incremental.Event, before, after *field.Text, record *Record) ([]incremental.Event, error) {
+func (d *debezium) update(dst []incremental.Event, before, after *field.Text, c *change) ([]incremental.Event, error) {
 	switch {
-	case after[field.ID] != "" && hasEnds(after):
-		return d.add(dst, after)
-	case after[field.ID] != "":
-		return d.rules.AppendOp(dst, incremental.Remove, after)
-	case before[field.Src] == "" && before[field.Dst] == "":
-		// An update never changes a key, so ends that are in it have stayed.
-		if d.key.read(before, record, d.picker.last) != nil || !hasEnds(before) {
-			return dst, errNoOldRow
+	case after[field.ID] == "":
+		// Removing first, even if the ends stay, keeps --repeats sum from counting
+		// the row twice.
+		both, err := d.remove(dst, before, c)
+		if err != nil {
+			return dst, err
 		}
-	case !hasEnds(before):
+		return d.add(both, after)
+	case hasEnds(after):
 		return d.add(dst, after)
+	case d.conditions != nil && d.failedByKey(new(d.key.read(c.record, d.picker.last)), c):
+		return dst, nil
 	}
-	// Removing first, even if the ends stay, keeps --repeats sum from counting
-	// the row twice.
-	both, err := d.rules.AppendOp(dst, incremental.Remove, before)
-	if err != nil {
-		return dst, err
-	}
-	return d.add(both, after)
+	return d.rules.AppendOp(dst, incremental.Remove, after)
 }
 
-func (d *debezium) remove(dst []incremental.Event, row *field.Text, record *Record) ([]incremental.Event, error) {
-	if !namesEdge(row) {
-		if record.KeyErr != nil {
-			return dst, fmt.Errorf("the record's key: %w", record.KeyErr)
-		}
-		if d.key.read(row, record, d.picker.last) != nil || !namesEdge(row) {
-			return dst, errNoOldRow
+// addUnnamed reads a flat row that has no id, and does not say whether it is new. If it
+// is no edge, only a key that holds the ends can show which edge it may have been.
+func (d *debezium) addUnnamed(dst []incremental.Event, before, after *field.Text, c *change) ([]incremental.Event, error) {
+	if !hasEnds(after) || c.record.Key != "" && !d.doubts.keyed {
+		d.doubts.keyed = true
+		if key := d.key.read(c.record, d.picker.last); !hasEnds(&key.Text) {
+			d.doubts.once(unnamedRows)
+		} else if !hasEnds(after) {
+			return d.remove(dst, before, c)
 		}
 	}
-	if row[field.ID] != "" {
-		// Beside a key, some databases fill the other columns with zeros.
-		row[field.Src], row[field.Dst] = "", ""
-	}
-	return d.rules.AppendOp(dst, incremental.Remove, row)
+	return d.add(dst, after)
 }

@@ -14,14 +14,17 @@ import (
 type doubts struct {
 	note    func(string)
 	columns field.Text
-	// Each is set once there is no more to say of times or of ends.
-	timed, named bool
-	said         []string
+	// Each is set once there is no more to say of times, of ends or of keys.
+	timed, named, keyed bool
+	said                []string
 }
 
 // These notes tell of a removal that may have been missed.
 const (
 	keylessTombstone = "a tombstone with no key and no delete before it is skipped, so its edge stays: have ExtractNewRecordState rewrite deletes, or read the topic itself"
+	unnamedRows      = "flat rows with no id and no __op are read as new ones, so a row that changes keeps its old edge: name the table's key with --id"
+	deleteNotKept    = "a delete with no id is skipped if its old row fails --keep: unless the database sends whole old rows, name the table's key with --id"
+	zeroID           = "a delete has 0 in its id, as it would if that were not the table's key, and then its edge stays: check --id"
 	untimedSync      = "a sync has no value for --time and is skipped, so the edges that it cancels stay: leave out --time"
 )
 

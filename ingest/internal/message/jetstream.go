@@ -38,7 +38,9 @@ type jetstream struct {
 	operation, collection, rkey int
 	status, frame, variant, why int
 	sync                        int
-	ownTime                     bool // --time names a field, which a sync may lack.
+	ownTime                     bool   // --time names a field, which a sync may lack.
+	ofRecord                    []bool // For each condition, whether it is about the record.
+	noDeletes                   bool   // A condition on the operation leaves deletes out, and so those of whole accounts.
 	doubts                      doubts
 	names                       []string // The collections that are taken,
 	targets                     []int    // and the slot of each one's target.
@@ -69,14 +71,31 @@ func newJetstream(p *picker, rules *field.Rules, in config.Input, note func(stri
 		j.names = append(j.names, collections[name].name)
 		j.targets = append(j.targets, p.Add(inCommit(collections[name].target)...))
 	}
+	for _, c := range rules.Conditions {
+		path := strings.TrimPrefix(plainPath(c.Path), "commit.")
+		j.ofRecord = append(j.ofRecord, strings.HasPrefix(path, "record."))
+		j.noDeletes = j.noDeletes || path == "operation" && !c.Allows("delete")
+	}
 	return j
 }
 
 func (j *jetstream) removes(values []pick.Value) bool {
-	return values[j.operation].Text == "delete" || values[j.status].Text == "deleted" || values[j.sync].Kind == pick.Object
+	return !j.noDeletes && (values[j.operation].Text == "delete" || values[j.status].Text == "deleted" || values[j.sync].Kind == pick.Object)
+}
+
+func (j *jetstream) aboutRow(i int, _ []pick.Value) bool { return j.ofRecord[i] }
+
+func (j *jetstream) updates(values []pick.Value) bool { return values[j.operation].Text == "update" }
+
+func (j *jetstream) leave(dst []incremental.Event, values []pick.Value, _ *Record) ([]incremental.Event, error) {
+	return j.read(dst, values, "delete")
 }
 
 func (j *jetstream) events(dst []incremental.Event, values []pick.Value, _ *Record) ([]incremental.Event, error) {
+	return j.read(dst, values, values[j.operation].Text)
+}
+
+func (j *jetstream) read(dst []incremental.Event, values []pick.Value, operation string) ([]incremental.Event, error) {
 	var t field.Text
 	if err := j.slots.read(&t, values); err != nil {
 		return dst, err
@@ -109,16 +128,17 @@ func (j *jetstream) events(dst []incremental.Event, values []pick.Value, _ *Reco
 	}
 	t[field.ID] = t[field.Src] + "/" + collection + "/" + rkey
 
-	switch operation := values[j.operation].Text; operation {
-	case "delete":
+	// A target is an account, or at://account/collection/key.
+	target, _, _ := strings.Cut(strings.TrimPrefix(values[j.targets[i]].Text, "at://"), "/")
+	noReply := target == "" && collection == posts
+	switch {
+	case operation == "delete", operation == "update" && noReply:
 		t[field.Src] = ""
 		return j.rules.AppendOp(dst, incremental.Remove, &t)
-	case "create", "update":
-		// A target is an account, or at://account/collection/key.
-		t[field.Dst], _, _ = strings.Cut(strings.TrimPrefix(values[j.targets[i]].Text, "at://"), "/")
-		if t[field.Dst] == "" && collection == posts {
-			return dst, nil
-		}
+	case operation == "create" && noReply:
+		return dst, nil
+	case operation == "create", operation == "update":
+		t[field.Dst] = target
 		return j.rules.AppendOp(dst, incremental.Add, &t)
 	default:
 		return dst, fmt.Errorf("commit.operation %s is not create, update or delete", field.Quote(operation))

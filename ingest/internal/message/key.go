@@ -25,28 +25,35 @@ func (k *recordKey) init(columns field.Text, bare bool) {
 	k.payload = k.picker.Add("payload")
 }
 
-// read fills the ends and the id of row. A key often comes with no schema when
-// values have one, and then its columns have the types of those in value.
-func (k *recordKey) read(row *field.Text, record *Record, value *schema.Type) error {
+// A rowKey is what a record's key says of its row. It is empty if there is no key that can be read.
+type rowKey struct {
+	field.Text
+	values []pick.Value // They are valid until the next key is read.
+	// named is set if the key names its columns, so that any other column is not part of it.
+	named bool
+}
+
+// read returns the key of a record. A key often comes with no schema when values have
+// one, and then its columns have the types of those in value.
+func (k *recordKey) read(record *Record, value *schema.Type) (key rowKey) {
 	text := record.Key
-	if !strings.HasPrefix(strings.TrimSpace(text), "{") {
+	if text == "" {
+		return rowKey{}
+	} else if !strings.HasPrefix(strings.TrimSpace(text), "{") {
 		text = `{"payload":` + text + "}"
 	}
 	values, err := k.picker.Pick(text)
 	if err != nil {
-		return err
+		return rowKey{}
 	}
 	value = cmp.Or(value.At("payload"), value)
-	if err := k.picker.convert(values, cmp.Or(k.picker.typeOf(values, record.KeyType), value.At("after"), value)); err != nil {
-		return err
+	if k.picker.convert(values, cmp.Or(k.picker.typeOf(values, record.KeyType), value.At("after"), value)) != nil || k.slots.read(&key.Text, values) != nil {
+		return rowKey{}
 	}
-	var key field.Text
-	if err := k.slots.read(&key, values); err != nil {
-		return err
+	whole := values[k.payload]
+	if k.bare && key.Text[field.ID] == "" && (whole.Kind == pick.String || whole.Kind == pick.Integer) {
+		key.Text[field.ID] = whole.Text
 	}
-	if whole := values[k.payload]; k.bare && key[field.ID] == "" && (whole.Kind == pick.String || whole.Kind == pick.Integer) {
-		key[field.ID] = whole.Text
-	}
-	row[field.Src], row[field.Dst], row[field.ID] = key[field.Src], key[field.Dst], key[field.ID]
-	return nil
+	key.values, key.named = values, whole.Kind == pick.Absent || whole.Kind == pick.Object
+	return key
 }

@@ -44,6 +44,7 @@ type Reader struct {
 
 	picker   picker
 	format   format
+	rows     rowFormat // The format, if it follows rows.
 	debezium *debezium // The format, if it is that one.
 	kept     []int     // The slot that each condition is about.
 	timeKey  string
@@ -73,6 +74,7 @@ func NewReader(in config.Input, note func(string)) (*Reader, error) {
 	for _, c := range rules.Conditions {
 		r.kept = append(r.kept, r.picker.Add(spellings(c.Path)...))
 	}
+	r.rows, _ = r.format.(rowFormat)
 	r.timeKey = timeKey(r.format)
 	return r, nil
 }
@@ -96,8 +98,9 @@ func (r *Reader) Append(dst []incremental.Event, text string, record *Record) ([
 		}
 		r.debezium.see(values, record)
 	}
+	verdict := kept
 	if r.kept != nil {
-		if ok, err := r.keeps(values); !ok {
+		if verdict, err = r.judge(values); verdict == skipped {
 			return dst, err
 		}
 	}
@@ -106,20 +109,13 @@ func (r *Reader) Append(dst []incremental.Event, text string, record *Record) ([
 			return dst, err
 		}
 	}
+	if verdict == left {
+		return r.rows.leave(dst, values, record)
+	}
 	return r.format.events(dst, values, record)
 }
 
 // Ends returns the paths that flags give to the ends.
 func (r *Reader) Ends() (src, dst string) {
 	return r.picker.stated[field.Src], r.picker.stated[field.Dst]
-}
-
-// keeps reports whether a message meets all conditions.
-func (r *Reader) keeps(values []pick.Value) (bool, error) {
-	return r.Rules.Keeps(
-		func(i int) (string, bool) {
-			return values[r.kept[i]].Text, r.Rules.Conditions[i].Path == r.Rules.WeightPath
-		},
-		func() bool { return r.format.removes(values) },
-	)
 }

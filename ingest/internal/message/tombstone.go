@@ -9,7 +9,6 @@ import (
 	"github.com/shoal/shoal/incremental"
 	"github.com/shoal/shoal/ingest/internal/field"
 	"github.com/shoal/shoal/ingest/internal/pick"
-	"github.com/shoal/shoal/internal/base/keep"
 )
 
 // generation is how many tombstones are remembered at least, and half of the most.
@@ -19,7 +18,6 @@ var edgeSeed = maphash.MakeSeed()
 
 // tombstones is what reading Debezium's tombstones needs of earlier messages.
 type tombstones struct {
-	conditions []keep.Condition
 	// afterDelete is set if the last message was a delete, and lastKey is its key.
 	afterDelete bool
 	lastKey     string
@@ -60,16 +58,16 @@ func (d *debezium) tombstone(dst []incremental.Event, record *Record) ([]increme
 		d.doubts.once(keylessTombstone)
 		return dst, nil
 	}
-	for _, c := range t.conditions {
-		switch path := strings.TrimPrefix(c.Path, "payload."); {
+	for _, c := range d.rules.Conditions {
+		switch path := plainPath(c.Path); {
 		case (path == "op" || path == "__op") && !c.Allows("d"), path == "__deleted" && !c.Allows("true"):
 			return dst, nil
 		case namesTable(path):
 			return dst, fmt.Errorf("a tombstone does not say whether it meets --keep %s: give the table a topic of its own, and leave that condition out", c.Path)
 		}
 	}
-	events, err := d.remove(dst, &field.Text{}, record)
-	if err == nil && !record.Time.IsZero() && d.rules.CheckTime(record.Time) == nil {
+	events, err := d.remove(dst, &field.Text{}, &change{op: "d", record: record})
+	if len(events) > len(dst) && !record.Time.IsZero() && d.rules.CheckTime(record.Time) == nil {
 		if t.recent == nil || len(t.recent) == generation {
 			t.recent, t.older = map[uint64]int64{}, t.recent
 		}

@@ -122,10 +122,13 @@ func (r *Reader) appendRow(dst []incremental.Event, cells []string) ([]increment
 
 // keeps reports whether a row meets all conditions.
 func (r *Reader) keeps(cells []string) (bool, error) {
-	return r.rules.Keeps(
-		func(i int) (string, bool) { return cell(cells, r.kept[i]), r.kept[i] == r.columns[field.Weight] },
-		func() bool { return r.rules.Removes(cell(cells, r.columns[field.Op])) },
-	)
+	removes := func() bool { return r.rules.Removes(cell(cells, r.columns[field.Op])) }
+	for i, column := range r.kept {
+		if met, err := r.rules.Meets(i, cell(cells, column), column == r.columns[field.Weight], removes); !met {
+			return false, err
+		}
+	}
+	return true, nil
 }
 
 // QuickTime returns the time that any event of a line has, if it can be found

@@ -51,8 +51,11 @@ func Parse(text string) (Condition, error) {
 // Compares reports whether the condition is about numbers.
 func (c *Condition) Compares() bool { return c.below || c.above }
 
+// Lists reports whether the condition names a value, to allow it or to rule it out.
+func (c *Condition) Lists(value string) bool { return slices.Contains(c.values, value) }
+
 // Allows reports whether a text meets a condition that lists values.
-func (c *Condition) Allows(value string) bool { return slices.Contains(c.values, value) != c.negate }
+func (c *Condition) Allows(value string) bool { return c.Lists(value) != c.negate }
 
 // AllowsNumber reports whether a number meets a comparison.
 func (c *Condition) AllowsNumber(n float64) bool {
