@@ -2,6 +2,7 @@ package field
 
 import (
 	"fmt"
+	"regexp"
 	"time"
 )
 
@@ -12,6 +13,9 @@ var StartTimeNames = []string{
 	"start_year", "from_year",
 }
 
+// longYear matches a date after the year 9999, as the largest value of a type is written out.
+var longYear = regexp.MustCompile(`^\+?[1-9]\d{4,}-\d\d-\d\d`)
+
 // End reads the end time of an add that was made at start, which may be zero. The result
 // is zero for never, which databases often write as the year 9999. Unlike a time, an
 // end may be far ahead of the clock.
@@ -21,6 +25,8 @@ func (r *Rules) End(text string, start time.Time) (time.Time, error) {
 	}
 	end, err := r.Time(text)
 	switch {
+	case err != nil && longYear.MatchString(text):
+		return time.Time{}, nil
 	case err != nil:
 		return time.Time{}, fmt.Errorf("the end: %w", err)
 	case end.IsZero() || end.Unix() > lastSecond:

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
@@ -38,10 +36,6 @@ type debezium struct {
 	doubts     doubts
 }
 
-// changeTimes holds the slots of when the database made a change, and of when
-// Debezium saw it.
-type changeTimes struct{ changed, seen int }
-
 // enveloped returns the spellings of a path with and without a schema beside it.
 func enveloped(path string) []string { return []string{path, "payload." + path} }
 
@@ -54,7 +48,7 @@ func newDebezium(p *picker, rules *field.Rules, in config.Input, note func(strin
 	if in.ID == "" && in.Src != "id" && in.Dst != "id" {
 		d.columns[field.ID] = "id"
 	}
-	p.stated = d.columns
+	p.stated, p.debezium = d.columns, true
 	// A time column says when the new row holds, never when the old one went.
 	naming := field.Text{field.Src: in.Src, field.Dst: in.Dst, field.ID: d.columns[field.ID]}
 	d.before = addSlots(p, naming, under("before."))
@@ -155,6 +149,9 @@ func (d *debezium) read(dst []incremental.Event, values []pick.Value, record *Re
 		before, after = after, field.Text{}
 	}
 	d.doubts.check(row, values, d.picker.last != nil)
+	if d.neverHolds(&after) {
+		v = left
+	}
 	if d.columns[field.Time] != field.None {
 		after[field.Time] = cmp.Or(after[field.Time], d.changeTime(values, times))
 	}
@@ -183,33 +180,6 @@ func (d *debezium) read(dst []incremental.Event, values []pick.Value, record *Re
 		return d.addUnnamed(dst, &before, &after, c)
 	}
 	return d.add(dst, &after)
-}
-
-// endNoEarlier moves an end up to the time of its change, as a row is often given its
-// end afterwards, and a snapshot has rows that ended long ago.
-func (d *debezium) endNoEarlier(row *field.Text) {
-	if row[field.End] == "" {
-		return
-	}
-	end, _ := d.rules.End(row[field.End], time.Time{})
-	if at, err := d.rules.Time(row[field.Time]); err == nil && !end.IsZero() && end.Before(at) {
-		row[field.End] = row[field.Time]
-	}
-}
-
-func (d *debezium) changeTime(values []pick.Value, times changeTimes) string {
-	text := values[times.changed].Text
-	if text == "" || text == "0" { // Some connectors give the rows of a snapshot a zero.
-		text = cmp.Or(values[times.seen].Text, text)
-	}
-	if d.rules.TimeFormat == "auto" {
-		return text
-	}
-	// --time-format is about a column, and these are milliseconds whatever it says.
-	if ms, err := strconv.ParseInt(text, 10, 64); err == nil {
-		return time.UnixMilli(ms).UTC().Format(time.RFC3339Nano)
-	}
-	return text
 }
 
 func hasEnds(row *field.Text) bool { return row[field.Src] != "" && row[field.Dst] != "" }

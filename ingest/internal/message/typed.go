@@ -15,8 +15,9 @@ const maxSchemaBytes = 1 << 20
 // can give their values the meaning that a schema states.
 type picker struct {
 	pick.Picker
-	stated field.Text // The paths that flags name.
-	fields []fieldSlot
+	stated   field.Text // The paths that flags name.
+	fields   []fieldSlot
+	debezium bool // The messages are Debezium's.
 
 	// inPayload is set if a field may be in a payload, which Kafka Connect sends
 	// with its schema beside it.
@@ -113,8 +114,8 @@ func (p *picker) convertValue(v *pick.Value, f int, t *schema.Type) error {
 		}
 	case t.Name == schema.DecimalName && v.Kind == pick.Real && !strings.ContainsAny(v.Text, "eEIN"):
 		*v = decimal(v.Text)
-	case (f == field.Time || f == field.End) && v.Kind == pick.Integer:
-		text, err := t.Time(v.Text)
+	case f == field.Time || f == field.End:
+		text, err := t.Time(v.Text, v.Kind == pick.Integer, p.debezium)
 		if text != v.Text {
 			*v = pick.Value{Kind: pick.String, Text: text}
 		}

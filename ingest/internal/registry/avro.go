@@ -13,14 +13,14 @@ import (
 
 func (t *avroType) toJSON(w *writer, _, body []byte) (*schema.Type, error) {
 	r := avroReader{w, body}
-	r.value(t, 0)
+	meaning := r.value(t, 0)
 	if w.err != nil {
 		return nil, fmt.Errorf("the value does not match its Avro schema: %w", w.err)
 	}
 	if len(r.rest) > 0 {
 		return nil, errors.New("the value is longer than its Avro schema says")
 	}
-	return t.meaning, nil
+	return meaning, nil
 }
 
 // An avroReader writes Avro values as JSON. It walks the schema itself, because
@@ -66,14 +66,28 @@ func (r *avroReader) index(choices int) (int64, bool) {
 	return i, r.err == nil
 }
 
-func (r *avroReader) value(t *avroType, depth int) {
+// value writes a value and returns its meaning. That is the meaning of its type, unless it
+// holds a union, whose branches may each give the same name another meaning.
+func (r *avroReader) value(t *avroType, depth int) *schema.Type {
+	meaning := t.meaning
 	if !r.allows(depth) {
-		return
+		return meaning
+	}
+	member := func(name string, part *avroType) {
+		if found := r.value(part, depth+1); found != part.meaning {
+			if meaning == t.meaning {
+				meaning = meaning.Clone()
+			}
+			meaning.Add(name, found)
+		}
 	}
 	switch t.Type {
 	case "union":
 		if i, ok := r.index(len(t.parts)); ok {
-			r.value(t.parts[i], depth)
+			// A plain scalar has no meaning to add, and is not worth a clone.
+			if found := r.value(t.parts[i], depth); found.Name != "" || t.parts[i].parts != nil {
+				meaning = found
+			}
 		}
 	case "enum":
 		if i, ok := r.index(len(t.Symbols)); ok {
@@ -83,26 +97,30 @@ func (r *avroReader) value(t *avroType, depth int) {
 		r.raw("{")
 		for i, part := range t.parts {
 			r.key(t.Fields[i].Name)
-			r.value(part, depth+1)
+			member(t.Fields[i].Name, part)
 		}
 		r.raw("}")
 	case "map":
 		r.raw("{")
 		r.items(func() {
-			r.key(string(r.take(r.long())))
-			r.value(t.parts[0], depth+1)
+			key := string(r.take(r.long()))
+			r.key(key)
+			member(key, t.parts[0])
 		})
 		r.raw("}")
 	case "array":
 		r.raw("[")
+		i := 0
 		r.items(func() {
 			r.next()
-			r.value(t.parts[0], depth+1)
+			member(strconv.Itoa(i), t.parts[0])
+			i++
 		})
 		r.raw("]")
 	default:
 		r.scalar(t)
 	}
+	return meaning
 }
 
 func (r *avroReader) items(item func()) {
@@ -142,25 +160,36 @@ func (r *avroReader) scalar(t *avroType) {
 	}
 }
 
-// count writes times as dates, since their unit is known and need not be told
-// by size.
+// count writes times as dates in UTC, which is how ids, nodes and --keep see them. The type's
+// meaning takes the zone off a local one where it is an event's time. A number that is no
+// year of four digits stays a number, since it may stand for infinity.
 func (r *avroReader) count(n int64, t *avroType) {
+	var at time.Time
 	switch logical := t.LogicalType; {
 	case t.Type == "int" && logical == "date":
-		r.time(time.Unix(n*86400, 0))
+		at = time.Unix(n*86400, 0)
 	case t.Type == "long" && (logical == "timestamp-millis" || logical == "local-timestamp-millis"):
-		r.time(time.UnixMilli(n))
+		at = time.UnixMilli(n)
 	case t.Type == "long" && (logical == "timestamp-micros" || logical == "local-timestamp-micros"):
-		r.time(time.UnixMicro(n))
+		at = time.UnixMicro(n)
 	default:
 		r.integer(n)
+		return
+	}
+	if year := at.UTC().Year(); year < 0 || year > 9999 {
+		r.integer(n)
+	} else {
+		r.time(at)
 	}
 }
 
 func (r *avroReader) binary(raw []byte, t *avroType) {
-	if t.LogicalType == "decimal" {
+	switch {
+	case t.LogicalType == "decimal":
 		r.decimal(raw, t.Scale)
-	} else {
+	case t.LogicalType == "uuid" && t.Type == "fixed" && len(raw) == 16:
+		r.string(schema.UUID(raw))
+	default:
 		r.bytes(raw)
 	}
 }

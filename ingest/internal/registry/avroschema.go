@@ -112,9 +112,20 @@ func partsOf(n *avro.SchemaNode) (parts []*avro.SchemaNode) {
 	return parts
 }
 
+// isTime reports whether n has a logical type of date or time, on the type that it must annotate.
+func isTime(n *avro.SchemaNode) bool {
+	if n.LogicalType == "date" || n.LogicalType == "time-millis" {
+		return n.Type == "int"
+	}
+	return n.Type == "long" && strings.Contains(n.LogicalType, "time")
+}
+
 func newAvroType(n *avro.SchemaNode) *avroType {
 	meaning := new(schema.Type)
 	meaning.Name, _ = n.Props["connect.name"].(string)
+	if meaning.Name == "" && isTime(n) {
+		meaning.Name = schema.AvroPrefix + n.LogicalType
+	}
 	if parameters, ok := n.Props["connect.parameters"].(map[string]any); ok {
 		meaning.Scale, _ = strconv.Atoi(fmt.Sprint(parameters["scale"]))
 	}
@@ -156,6 +167,8 @@ func (names avroNames) link(n *avro.SchemaNode, namespace string) (*avroType, er
 		t.parts = append(t.parts, part)
 		if isNamed(n) {
 			t.meaning.Add(n.Fields[i].Name, part.meaning)
+		} else if n.Type != "union" {
+			t.meaning.Items = part.meaning
 		}
 	}
 	// An optional value means what the value means.

@@ -132,6 +132,8 @@ func (w protoWriter) wellKnown(m protoreflect.Message, depth int) bool {
 		w.real(float64(get[int64](m, 1))+float64(get[int32](m, 2))/1e9, 64)
 	case "google.type.Date":
 		w.string(fmt.Sprintf("%04d-%02d-%02d", get[int32](m, 1), get[int32](m, 2), get[int32](m, 3)))
+	case "google.type.DateTime":
+		w.string(dateTimeText(m))
 	case "confluent.type.Decimal":
 		w.decimal(get[[]byte](m, 1), int(get[int32](m, 3)))
 	case "google.protobuf.Value":
@@ -153,6 +155,19 @@ func get[T any](m protoreflect.Message, number protoreflect.FieldNumber) (value 
 		value, _ = m.Get(f).Interface().(T)
 	}
 	return value
+}
+
+// dateTimeText writes out a google.type.DateTime with its offset, the name of its zone, or neither.
+func dateTimeText(m protoreflect.Message) string {
+	text := fmt.Sprintf("%04d-%02d-%02dT%02d:%02d:%02d.%09d",
+		get[int32](m, 1), get[int32](m, 2), get[int32](m, 3), get[int32](m, 4), get[int32](m, 5), get[int32](m, 6), get[int32](m, 7))
+	if offset := get[protoreflect.Message](m, 8); offset != nil && offset.IsValid() {
+		return text + time.Time{}.In(time.FixedZone("", int(get[int64](offset, 1)))).Format("Z07:00")
+	}
+	if zone := get[protoreflect.Message](m, 9); zone != nil && zone.IsValid() {
+		return text + " " + get[string](zone, 1)
+	}
+	return text
 }
 
 // dynamic writes a google.protobuf.Value. Its numbers are all doubles, so a whole

@@ -29,7 +29,7 @@ var builtIn = map[string]string{
 	"google/type/calendar_period.proto": "enum CalendarPeriod { CALENDAR_PERIOD_UNSPECIFIED = 0; }",
 	"google/type/color.proto":           "message Color {}",
 	"google/type/date.proto":            "message Date { int32 year = 1; int32 month = 2; int32 day = 3; }",
-	"google/type/datetime.proto":        "message DateTime {} message TimeZone {}",
+	"google/type/datetime.proto":        dateTime,
 	"google/type/dayofweek.proto":       "enum DayOfWeek { DAY_OF_WEEK_UNSPECIFIED = 0; }",
 	"google/type/decimal.proto":         "message Decimal { string value = 1; }",
 	"google/type/expr.proto":            "message Expr {}",
@@ -43,6 +43,13 @@ var builtIn = map[string]string{
 	"google/type/quaternion.proto":      "message Quaternion {}",
 	"google/type/timeofday.proto":       "message TimeOfDay {}",
 }
+
+const dateTime = `message DateTime {
+	int32 year = 1; int32 month = 2; int32 day = 3; int32 hours = 4; int32 minutes = 5; int32 seconds = 6; int32 nanos = 7;
+	message Offset { int64 seconds = 1; }
+	oneof time_offset { Offset utc_offset = 8; TimeZone time_zone = 9; }
+}
+message TimeZone { string id = 1; }`
 
 // A protoNode is a file or a message, with the messages that its text declares.
 // Message indexes count those, and not the entries that a compiler makes for maps.

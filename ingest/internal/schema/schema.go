@@ -3,18 +3,22 @@
 package schema
 
 import (
+	"cmp"
 	"encoding/json"
+	"maps"
 	"strings"
 )
 
 // Type is the type of a message or of a field. Types may form cycles.
 type Type struct {
-	// Name is Kafka Connect's name for the meaning of a value, or empty.
+	// Name is Kafka Connect's or Avro's name for the meaning of a value, or empty.
 	Name string
 	// Scale is the number of a decimal's places.
 	Scale int
 	// Implicit is set if a zero cannot be told from no value, as in proto3.
 	Implicit bool
+	// Items is the type of an array's items or a map's values, unless they have one as a field.
+	Items *Type
 
 	fields map[string]*Type
 }
@@ -25,6 +29,13 @@ func (t *Type) Add(name string, field *Type) {
 		t.fields = map[string]*Type{}
 	}
 	t.fields[name] = field
+}
+
+// Clone returns a type to which fields can be added without changing t.
+func (t *Type) Clone() *Type {
+	clone := *t
+	clone.fields = maps.Clone(t.fields)
+	return &clone
 }
 
 // At returns the type at a path, or nil. Like a path in a message, it takes a
@@ -42,6 +53,9 @@ func (t *Type) At(path ...string) *Type {
 func (t *Type) field(name string) *Type {
 	if field, ok := t.fields[name]; ok {
 		return field
+	}
+	if t.Items != nil {
+		return t.Items
 	}
 	var like string
 	for other := range t.fields {
@@ -66,6 +80,8 @@ type connectSchema struct {
 	Field      string          `json:"field"`
 	Parameters parameters      `json:"parameters"`
 	Fields     []connectSchema `json:"fields"`
+	Items      *connectSchema  `json:"items"`
+	Values     *connectSchema  `json:"values"`
 }
 
 // FromConnect reads the schema that Kafka Connect's JSON converter puts beside
@@ -80,6 +96,9 @@ func FromConnect(text string) *Type {
 
 func (s connectSchema) toType() *Type {
 	t := &Type{Name: s.Name, Scale: s.Parameters.scale()}
+	if items := cmp.Or(s.Items, s.Values); items != nil {
+		t.Items = items.toType()
+	}
 	for _, f := range s.Fields {
 		t.Add(f.Field, f.toType())
 	}
@@ -90,6 +109,7 @@ type jsonSchema struct {
 	Title       string                 `json:"title"`
 	Parameters  parameters             `json:"connect.parameters"`
 	Properties  map[string]*jsonSchema `json:"properties"`
+	Items       *jsonSchema            `json:"items"`
 	OneOf       []*jsonSchema          `json:"oneOf"`
 	Type        any                    `json:"type"`
 	Ref         string                 `json:"$ref"`
@@ -114,6 +134,7 @@ func FromJSONSchema(text string) *Type {
 		} else if len(s.OneOf) == 2 && s.OneOf[0] != nil && s.OneOf[0].Type == "null" {
 			t = convert(s.OneOf[1])
 		} else {
+			t.Items = convert(s.Items)
 			for name, property := range s.Properties {
 				t.Add(name, convert(property))
 			}

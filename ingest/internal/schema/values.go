@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math/big"
-	"strconv"
-	"time"
 )
 
 // DecimalName is the name of a decimal whose scale is in its type.
@@ -55,33 +53,4 @@ func VariableDecimal(object string) (string, bool) {
 // UUID writes out 16 bytes.
 func UUID(b []byte) string {
 	return fmt.Sprintf("%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])
-}
-
-// Time writes out an integer of this type as a date or a time. An integer whose
-// type gives it no unit stays as it is.
-func (t *Type) Time(integer string) (string, error) {
-	n, err := strconv.ParseInt(integer, 10, 64)
-	var at time.Time
-	layout := time.RFC3339Nano
-	switch t.Name {
-	case "io.debezium.time.Date", "org.apache.kafka.connect.data.Date":
-		at, layout = time.Unix(0, 0).UTC().AddDate(0, 0, int(n)), time.DateOnly
-	case "io.debezium.time.Year":
-		at, layout = time.Date(int(n), time.January, 1, 0, 0, 0, 0, time.UTC), time.DateOnly
-	case "io.debezium.time.Timestamp", "org.apache.kafka.connect.data.Timestamp":
-		at = time.UnixMilli(n)
-	case "io.debezium.time.MicroTimestamp":
-		at = time.UnixMicro(n)
-	case "io.debezium.time.NanoTimestamp":
-		at = time.Unix(0, n)
-	case "io.debezium.time.Time", "io.debezium.time.MicroTime", "io.debezium.time.NanoTime", "org.apache.kafka.connect.data.Time",
-		"io.debezium.time.MicroDuration", "io.debezium.time.NanoDuration":
-		return "", fmt.Errorf("time %.30s is of type %s, which has no date: give --time another column", integer, t.Name)
-	default:
-		return integer, nil
-	}
-	if err != nil || layout == time.DateOnly && int64(int32(n)) != n {
-		return "", fmt.Errorf("time %.30s is out of range for %s", integer, t.Name)
-	}
-	return at.UTC().Format(layout), nil
 }
