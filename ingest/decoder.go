@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -40,18 +41,19 @@ type Message struct {
 
 // Decoder turns messages into events. It is not safe for concurrent use.
 type Decoder struct {
-	own, mapped *message.Reader
-	registry    *registry.Client
-	guard       *doubt.Guard   // Sees the events of unmarked messages.
-	keyed       bool           // The format may need a record's key.
-	record      message.Record // Kept here to save an allocation.
+	own, mapped  *message.Reader
+	keys, values *registry.Client
+	guard        *doubt.Guard   // Sees the events of unmarked messages.
+	keyed        bool           // The format may need a record's key.
+	record       message.Record // Kept here to save an allocation.
 }
 
 // NewDecoder returns a decoder that reads unmarked messages as the settings say.
-func NewDecoder(in config.Input) (*Decoder, error) { return newDecoder(in, func(string) {}) }
+func NewDecoder(in config.Input) (*Decoder, error) { return newDecoder(in, "", func(string) {}) }
 
-// newDecoder takes a function that hears of values which may have been misread.
-func newDecoder(in config.Input, note func(string)) (*Decoder, error) {
+// newDecoder takes the topic of the messages, which may be empty, and a function
+// that hears of values which may have been misread.
+func newDecoder(in config.Input, topic string, note func(string)) (*Decoder, error) {
 	in = in.WithDefaults()
 	if err := in.Validate(); err != nil {
 		return nil, err
@@ -63,12 +65,13 @@ func newDecoder(in config.Input, note func(string)) (*Decoder, error) {
 	}
 	own, errOwn := message.NewReader(unmapped, note)
 	mapped, errMapped := message.NewReader(in, note)
-	schemas, errSchemas := registry.New(in.Registry, MaxMessageSize)
-	if err := errors.Join(errOwn, errMapped, errSchemas); err != nil {
+	keys, errKeys := registry.New(in.Registry, registry.Subject(topic, "key"), MaxMessageSize)
+	values, errValues := registry.New(in.Registry, registry.Subject(topic, "value"), MaxMessageSize)
+	if err := errors.Join(errOwn, errMapped, cmp.Or(errKeys, errValues)); err != nil {
 		return nil, err
 	}
 	guard := doubt.NewGuard(in.Src, in.Dst, in.TimeFormat, note)
-	return &Decoder{own: own, mapped: mapped, registry: schemas, guard: guard, keyed: in.Format == "debezium"}, nil
+	return &Decoder{own: own, mapped: mapped, keys: keys, values: values, guard: guard, keyed: in.Format == "debezium"}, nil
 }
 
 // Decode appends the events of a message to dst: none if it is skipped, and two
@@ -86,7 +89,7 @@ func (d *Decoder) Decode(ctx context.Context, dst []incremental.Event, m Message
 	if m.Value == nil && !keyed {
 		return dst, nil
 	}
-	value, valueType, err := d.asJSON(ctx, m.ValueSchema, m.Value)
+	value, valueType, err := asJSON(ctx, d.values, m.ValueSchema, m.Value)
 	if err != nil {
 		return dst, err
 	}
@@ -97,7 +100,7 @@ func (d *Decoder) Decode(ctx context.Context, dst []incremental.Event, m Message
 	}
 	if keyed {
 		// Most changes can do without their key, so one that cannot be read is no fault yet.
-		record.Key, record.KeyType, record.KeyErr = d.asJSON(ctx, m.KeySchema, m.Key)
+		record.Key, record.KeyType, record.KeyErr = asJSON(ctx, d.keys, m.KeySchema, m.Key)
 		if errors.Is(record.KeyErr, ErrRegistry) {
 			return dst, record.KeyErr
 		}
@@ -121,12 +124,12 @@ func (d *Decoder) Decode(ctx context.Context, dst []incremental.Event, m Message
 }
 
 // asJSON returns a key or a value as JSON, and its type if a registry knows it.
-func (d *Decoder) asJSON(ctx context.Context, header, data []byte) (_ string, t *schema.Type, err error) {
+func asJSON(ctx context.Context, schemas *registry.Client, header, data []byte) (_ string, t *schema.Type, err error) {
 	if len(data) > MaxMessageSize {
 		return "", nil, fmt.Errorf("a message of %d bytes is larger than the limit of %d MiB", len(data), MaxMessageSize>>20)
 	}
 	if len(header) > 0 && data != nil || registry.Framed(data) {
-		if data, t, err = d.registry.JSON(ctx, header, data); err != nil {
+		if data, t, err = schemas.JSON(ctx, header, data); err != nil {
 			return "", nil, err
 		}
 	}

@@ -75,7 +75,7 @@ func InspectFile(ctx context.Context, path string, stdin io.Reader, in config.In
 func InspectTopic(ctx context.Context, k config.Kafka, in config.Input, sample int) (Inspection, error) {
 	k, in = k.WithDefaults(), in.WithDefaults()
 	var report file.Report
-	decoder, err := newDecoder(in, func(note string) { report.Note(k.Topic, note) })
+	decoder, err := newDecoder(in, k.Topic, func(note string) { report.Note(k.Topic, note) })
 	if err != nil {
 		return Inspection{}, err
 	}
@@ -93,7 +93,7 @@ func InspectTopic(ctx context.Context, k config.Kafka, in config.Input, sample i
 		if m.Marked {
 			marked++
 		} else if records == marked+1 {
-			if value, _, err := decoder.asJSON(ctx, m.ValueSchema, m.Value); err == nil {
+			if value, _, err := asJSON(ctx, decoder.values, m.ValueSchema, m.Value); err == nil {
 				report.Note(k.Topic, message.Suggest(value, in))
 			}
 		}

@@ -20,7 +20,7 @@ func recordDecoders(o KafkaOptions) func() (topic.Decode, error) {
 		}
 	}
 	return func() (topic.Decode, error) {
-		decoder, err := newDecoder(o.Input, note)
+		decoder, err := newDecoder(o.Input, o.Kafka.Topic, note)
 		return func(ctx context.Context, dst []incremental.Event, r *broker.Record) ([]incremental.Event, error) {
 			return decoder.Decode(ctx, dst, messageOf(r))
 		}, err

@@ -64,15 +64,29 @@ func (u unreadable) toJSON(*writer, []byte, []byte) (*schema.Type, error) { retu
 
 // Client reads values by their schemas. It is not safe for concurrent use.
 type Client struct {
-	base    *url.URL // Nil if there is no registry.
-	schemas map[id]encoding
-	writer  writer
+	base     *url.URL // Nil if there is no registry.
+	subject  string
+	schemas  map[id]encoding
+	served   *url.URL // Of the last schema that could be read.
+	misses   streaks  // By id.
+	failures streaks  // Of internal errors in the registry, by path.
+	writer   writer
+}
+
+// Subject returns the usual subject for one part of a topic's records, which is
+// "key" or "value". It is empty if the topic is.
+func Subject(topic, part string) string {
+	if topic == "" {
+		return ""
+	}
+	return topic + "-" + part
 }
 
 // New returns a client of the registry at address, which may be empty. No value
-// is allowed to grow to more than maxSize bytes of JSON.
-func New(address string, maxSize int) (*Client, error) {
-	c := &Client{schemas: map[id]encoding{}, writer: writer{maxSize: maxSize}}
+// is allowed to grow to more than maxSize bytes of JSON. subject is the one under
+// which the schemas are usually registered, or empty if that is not known.
+func New(address, subject string, maxSize int) (*Client, error) {
+	c := &Client{subject: subject, schemas: map[id]encoding{}, misses: streaks{}, failures: streaks{}, writer: writer{maxSize: maxSize}}
 	if address != "" {
 		var err error
 		if c.base, err = url.Parse(address); err != nil {
@@ -126,12 +140,20 @@ func (c *Client) convert(ctx context.Context, name, indexes, body []byte) ([]byt
 
 // load returns an error for what may change if it is asked again.
 func (c *Client) load(ctx context.Context, name id) (encoding, error) {
-	a, err := c.get(ctx, "schemas", [...]string{"ids", "guids"}[name[0]], name.String())
-	if err != nil {
+	if err := c.misses.recent(string(name)); err != nil {
 		return nil, err
 	}
-	e, err := c.parse(ctx, a)
-	if err != nil && !errors.Is(err, ErrUnavailable) {
+	var e encoding
+	a, at, err := c.find(ctx, name)
+	if err == nil {
+		e, err = c.parse(ctx, a)
+	}
+	switch {
+	case err == nil:
+		c.served = at
+	case errors.Is(err, errMissing):
+		c.misses.add(string(name), err)
+	case !errors.Is(err, ErrUnavailable):
 		return unreadable{fmt.Errorf("schema %s: %w", name, err)}, nil
 	}
 	return e, err
