@@ -42,6 +42,9 @@ func (a *Admin) do(request func(*kafka.Client) error) error {
 	if code, ok := errors.AsType[kafka.Error](err); ok {
 		err = kerr.ErrorForCode(int16(code))
 	}
+	if errors.Is(err, kerr.SaslAuthenticationFailed) {
+		a.client.login.tried(err)
+	}
 	if err != nil && !Permanent(err) {
 		a.brokers = nil
 	}

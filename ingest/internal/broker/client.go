@@ -69,7 +69,7 @@ func (c *Client) Connect(options ...kgo.Opt) (*kgo.Client, error) {
 		kgo.RetryBackoffFn(Backoff.Pause), kgo.MetadataMinAge(50 * time.Millisecond), kgo.DisableClientMetrics(),
 	}
 	if c.login != nil {
-		common = append(common, kgo.SASL(c.login))
+		common = append(common, kgo.SASL(c.login), kgo.WithHooks(c.login))
 	}
 	if c.connected {
 		// The settings have worked, so a broker that hangs up is only going away.

@@ -38,6 +38,9 @@ func (c *Client) Explain(err error) error {
 		return fmt.Errorf("cannot log in to Kafka at %s: %w; check %s", at, err, c.login.flags)
 	case errors.Is(err, kerr.SaslAuthenticationFailed) && c.login != nil:
 		return fmt.Errorf("SASL authentication failed on Kafka at %s; check %s", at, c.login.flags)
+	case errors.Is(err, kerr.IllegalSaslState) && c.connected && c.login != nil:
+		// The mechanism has worked, so this is about a login that came too soon after the last.
+		return fmt.Errorf("cannot renew the login on Kafka at %s, as happens when credentials are about to expire; check %s", at, c.login.flags)
 	case errors.Is(err, kerr.UnsupportedSaslMechanism), errors.Is(err, kerr.IllegalSaslState):
 		return fmt.Errorf("SASL %s is not offered by Kafka at %s; check --kafka-sasl, or leave out --kafka-user", k.SASL, at)
 	case errors.Is(err, ErrNoTopic):
@@ -79,7 +82,7 @@ func (c *Client) Explain(err error) error {
 // A login that worked once may work again, with a fresh token.
 func Permanent(err error) bool {
 	answer, ok := errors.AsType[*kerr.Error](err)
-	return ok && !answer.Retriable && answer != kerr.SaslAuthenticationFailed
+	return ok && !answer.Retriable && answer != kerr.SaslAuthenticationFailed && answer != kerr.IllegalSaslState
 }
 
 // retryBriefly retries for as long as a cluster is given to elect a leader. It returns

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"net/http"
 	"os"
 	"strconv"
 	"strings"
@@ -16,12 +15,12 @@ import (
 
 	awsconfig "github.com/aws/aws-sdk-go-v2/config"
 	kafkasasl "github.com/segmentio/kafka-go/sasl"
+	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/sasl"
 	"github.com/twmb/franz-go/pkg/sasl/aws"
 	"github.com/twmb/franz-go/pkg/sasl/oauth"
 	"github.com/twmb/franz-go/pkg/sasl/plain"
 	"github.com/twmb/franz-go/pkg/sasl/scram"
-	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
 
 	"github.com/shoal/shoal/config"
@@ -59,7 +58,8 @@ func tlsConfig(k config.Kafka) (*tls.Config, error) {
 // login is a SASL mechanism for both libraries.
 type login struct {
 	sasl.Mechanism
-	flags string // to check when it fails
+	flags  string  // to check when it fails
+	tokens *tokens // nil unless they come from an endpoint
 	// Some brokers answer a wrong password by hanging up, which would look like
 	// any lost connection if it were not known that they had asked for it.
 	started atomic.Bool
@@ -80,13 +80,13 @@ func newLogin(ctx context.Context, k config.Kafka) (*login, error) {
 		})
 	case name == "oauthbearer":
 		l.flags = "--kafka-token-file, or --kafka-token-url with --kafka-user, --kafka-password and --kafka-scope"
-		token, extensions := tokens(k), map[string]string{}
+		token, extensions := l.bearer(k), map[string]string{}
 		for _, pair := range k.Extensions {
 			key, value, _ := strings.Cut(pair, "=")
 			extensions[key] = value
 		}
-		l.Mechanism = oauth.Oauth(func(context.Context) (oauth.Auth, error) {
-			found, err := token()
+		l.Mechanism = oauth.Oauth(func(ctx context.Context) (oauth.Auth, error) {
+			found, err := token(ctx)
 			return oauth.Auth{Token: found, Extensions: extensions}, err
 		})
 	case k.User == "":
@@ -101,26 +101,30 @@ func newLogin(ctx context.Context, k config.Kafka) (*login, error) {
 	return l, nil
 }
 
-// tokens returns what gives the present bearer token.
-func tokens(k config.Kafka) func() (string, error) {
+// bearer returns what gives the present bearer token.
+func (l *login) bearer(k config.Kafka) func(context.Context) (string, error) {
 	if k.TokenFile != "" {
-		return func() (string, error) {
+		return func(context.Context) (string, error) {
 			text, err := os.ReadFile(k.TokenFile)
 			return strings.TrimSpace(string(text)), err
 		}
 	}
-	grant := clientcredentials.Config{ClientID: k.User, ClientSecret: k.Password, TokenURL: k.TokenURL, Scopes: k.Scopes}
-	source := grant.TokenSource(context.WithValue(context.Background(), oauth2.HTTPClient, &http.Client{Timeout: credentialsTimeout}))
-	return func() (string, error) {
-		token, err := source.Token()
-		if refusal, ok := errors.AsType[*oauth2.RetrieveError](err); ok {
-			// The library's error quotes the whole answer, which may repeat the secret.
-			return "", fmt.Errorf("the token endpoint answered %q", strings.TrimSpace(refusal.Response.Status+" "+refusal.ErrorCode))
-		}
-		if err != nil {
-			return "", err
-		}
-		return token.AccessToken, nil
+	l.tokens = &tokens{grant: clientcredentials.Config{ClientID: k.User, ClientSecret: k.Password, TokenURL: k.TokenURL, Scopes: k.Scopes}}
+	return l.tokens.get
+}
+
+// OnBrokerConnect is how kgo tells the outcome of a login. A connection whose
+// login could not be renewed is closed, so that failure shows in the next one.
+func (l *login) OnBrokerConnect(_ kgo.BrokerMetadata, _ time.Duration, conn net.Conn, err error) {
+	if conn != nil {
+		l.tried(err)
+	}
+}
+
+// tried takes the outcome of a login. l may be nil.
+func (l *login) tried(err error) {
+	if l != nil && l.tokens != nil {
+		l.tokens.tried(err)
 	}
 }
 
