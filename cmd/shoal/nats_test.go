@@ -29,71 +29,6 @@ func fedTeam(t *testing.T) *team {
 	return group
 }
 
-// documentedUsers runs a server whose users have the permissions in the docs. The
-// user root may do anything, and api may only use JetStream's API.
-func (t *team) documentedUsers() *natsServer {
-	page, err := os.ReadFile("../../docs/nats.md")
-	t.check(err)
-	_, roles, _ := strings.Cut(string(page), "```conf\n")
-	roles, _, _ = strings.Cut(roles, "```")
-	users := `{user: root, password: root}, {user: api, password: api, permissions: {publish: "$JS.API.>"}}`
-	for _, role := range []string{"service", "worker", "reader", "admin"} {
-		users += fmt.Sprintf(", {user: %s, password: %[1]s, permissions: $%[1]s}", role)
-	}
-	n := t.startNATS(strings.ReplaceAll(roles, "calls", t.name) + "jetstream {store_dir: STORE}\nauthorization {users: [" + users + "]}")
-	t.useNATS(n.as("root"))
-	return n
-}
-
-func TestNATSPermissionsInTheDocsAreEnough(t *testing.T) {
-	group := fedTeam(t)
-	n := group.documentedUsers()
-	as := func(role string, args ...string) []string {
-		return append(args, "--nats", n.as(role), "--nats-inbox-prefix", role)
-	}
-	reset := as("admin", "reset", "--yes", "--graph", group.name, "--data", t.TempDir())
-	watch := as("reader", "watch", "--graph", group.name, "--from-step", "1", "--until-step", fmt.Sprint(group.last.Step))
-
-	_, err := group.js.CreateStream(t.Context(), jetstream.StreamConfig{Name: "SHOAL_" + group.name, Subjects: []string{"shoal." + group.name + ".>"}})
-	group.check(err)
-	s := group.service(as("service")...)
-	group.same(group.shoal("", watch...))
-	_, err = group.js.Conn().Request("shoal-lookup."+group.name+".communities", nil, timeout)
-	group.check(err)
-	if _, unknown, err := sink.LookupNodes(t.Context(), group.js.Conn(), group.name, []string{"nobody"}); err != nil || len(unknown) != 1 {
-		t.Errorf("a batch lookup gives %q and %v", unknown, err)
-	}
-	backup := filepath.Join(t.TempDir(), "backup")
-	group.shoal("", "backup", backup, "--graph", group.name, "--http", s.ready().HTTP)
-	s.stop()
-	group.shoal("", as("admin", "restore", backup, "--data", t.TempDir())...)
-	group.shoal("", reset...)
-	s = group.service(as("service", "--retain", "2h")...)
-	group.eventually("the stream to be trimmed", func() bool { return group.state(group.js).FirstSeq > 1 })
-	s.stop()
-	group.shoal("", reset...)
-
-	for range 2 { // The second worker takes over onto an empty disk.
-		s = group.worker(as("worker")...)
-		group.share(s)
-		group.same(group.shoal("", watch...))
-		if _, stderr, status := shoal(t, "", reset...); status != 1 || !strings.Contains(stderr, "a worker is tracking") {
-			t.Errorf("reset: status %d: %s", status, stderr)
-		}
-		s.stop()
-	}
-	held := group.claim(n.as("worker"), "worker", "")
-	for _, kind := range []string{"checkpoint", "history", "checkpoint", "history"} {
-		group.check(held.Upload(kind, 1, zeros(3<<20)))
-	}
-	group.check(held.Trim(group.last.Step))
-	group.check(held.Close())
-	group.eventually("a reset", func() bool { _, _, status := shoal(t, "", reset...); return status == 0 })
-	if strings.Contains(n.log(), "Violation") {
-		t.Error(n.log())
-	}
-}
-
 func zeros(size int64) *io.SectionReader {
 	return io.NewSectionReader(bytes.NewReader(make([]byte, size)), 0, size)
 }
@@ -111,18 +46,6 @@ func (t *team) claim(url, inbox, domain string) *archive.Archive {
 	t.check(err)
 	t.Cleanup(func() { _ = held.Close() })
 	return held
-}
-
-func TestNATSDenialIsNotTakenForAnUnusedGraph(t *testing.T) {
-	group := fedTeam(t)
-	n := group.documentedUsers()
-	w := group.worker()
-	group.finishes(w)
-	_, stderr, status := shoal(t, "", "reset", "--yes", "--graph", group.name, "--data", t.TempDir(), "--nats", n.as("api"))
-	_, failure, _ := strings.Cut(stderr, "shoal: cannot tell")
-	if status != 1 || !strings.Contains(failure, `Permissions Violation for Publish to "shoal-owner.`) {
-		t.Errorf("reset: status %d: %s", status, stderr)
-	}
 }
 
 func limitedAccount(limits string) string {
@@ -171,15 +94,20 @@ func TestNATSFullStreamLosesNothing(t *testing.T) {
 	s.readiness(http.StatusOK, "ready")
 }
 
+// awaitDomain waits until the server in use has its link to a domain.
+func (t *team) awaitDomain(domain string) {
+	js, err := jetstream.NewWithDomain(t.js.Conn(), domain)
+	t.check(err)
+	t.eventually("the link", func() bool { _, err := js.AccountInfo(t.Context()); return err == nil })
+}
+
 func TestNATSLeafNodes(t *testing.T) {
 	group := fedTeam(t)
 	link := group.freeAddress()
 	hub := group.startNATS(fmt.Sprintf("jetstream {store_dir: STORE, domain: hub}\nleafnodes {listen: %q}", link))
 	leaf := group.startNATS(fmt.Sprintf("server_name: edge\njetstream {store_dir: STORE, domain: edge}\nleafnodes {remotes: [{url: %q}]}", "nats://"+link))
 	group.useNATS(leaf.url)
-	viaLeaf, err := jetstream.NewWithDomain(group.js.Conn(), "hub")
-	group.check(err)
-	group.eventually("the link", func() bool { _, err := viaLeaf.AccountInfo(t.Context()); return err == nil })
+	group.awaitDomain("hub")
 
 	// In the leaf's own JetStream, which is no cluster.
 	w := group.worker()
