@@ -48,7 +48,23 @@ func (w *pieceLimit) Read(p []byte) (int, error) {
 	if w.taken > MaxPiece {
 		return 0, ErrPiece
 	}
-	n, err := w.r.Read(p[:min(len(p), 32<<10)])
+	// Reads grow with the piece, and stop at the limit.
+	size := max(32<<10, min(w.taken, MaxPiece-w.taken))
+	n, err := Full{w.r}.Read(p[:min(len(p), size)])
 	w.taken += n
+	return n, err
+}
+
+// Full is a reader that fills each buffer. A scanner goes over an unfinished piece
+// again after every read, so short reads would cost the square of a long piece.
+type Full struct{ R io.Reader }
+
+// Read differs from io.ReadFull in leaving the errors of R as they are.
+func (f Full) Read(p []byte) (n int, err error) {
+	for n < len(p) && err == nil {
+		var more int
+		more, err = f.R.Read(p[n:])
+		n += more
+	}
 	return n, err
 }

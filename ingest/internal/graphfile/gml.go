@@ -21,7 +21,7 @@ import (
 // that each have a word, a string or another list after them.
 func GML(_ context.Context, g *Graph, r io.Reader) error {
 	g.Name = "GML"
-	p := &gml{Graph: g, scanner: bufio.NewScanner(r), line: 1}
+	p := &gml{Graph: g, scanner: bufio.NewScanner(bounded.Full{R: r}), line: 1}
 	p.scanner.Buffer(nil, bounded.MaxPiece)
 	p.scanner.Split(p.split)
 	return p.list(func(key, value string, nests bool) error {

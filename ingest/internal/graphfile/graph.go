@@ -11,6 +11,7 @@ import (
 	"encoding/gob"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/shoal/shoal/config"
@@ -76,6 +77,9 @@ type edge struct {
 	Direction  direction
 	Attributes []attribute
 	Spells     []spell
+	// Defaults holds those that were declared since the edge before. They hold for
+	// this edge and all later ones.
+	Defaults []attribute
 }
 
 func (e *edge) set(name, value string) {
@@ -100,7 +104,9 @@ type Graph struct {
 	clock      clock
 	begun      bool // The file's first graph has started.
 	oddValue   bool // Some attribute called value is no weight.
+	defaults   edge // Holds those that wait for the next edge.
 
+	spool   *spool.Spool
 	encoder *gob.Encoder
 	edges   *io.SectionReader
 }
@@ -117,6 +123,7 @@ func Read(ctx context.Context, format Format, r io.Reader, s *spool.Spool, o Opt
 		index:   map[string]int{},
 		column:  map[string]int{},
 		clock:   clock{rules: rules},
+		spool:   s,
 	}
 	g.edges, err = s.Add(func(w io.Writer) error {
 		g.encoder = gob.NewEncoder(w)
@@ -161,6 +168,11 @@ func (g *Graph) addEdge(src, dst string, e *edge) (err error) {
 	if e.Src, err = g.node(src); err != nil {
 		return err
 	}
+	return g.addEdgeTo(dst, e)
+}
+
+// addEdgeTo adds an edge whose Src is set.
+func (g *Graph) addEdgeTo(dst string, e *edge) (err error) {
 	if e.Dst, err = g.node(dst); err != nil {
 		return err
 	}
@@ -169,7 +181,8 @@ func (g *Graph) addEdge(src, dst string, e *edge) (err error) {
 	for _, s := range e.Spells {
 		g.clock.see(s)
 	}
-	for _, a := range e.Attributes {
+	e.Defaults, g.defaults = g.defaults.Attributes, edge{}
+	for _, a := range slices.Concat(e.Defaults, e.Attributes) {
 		if a.During != nil {
 			g.clock.see(*a.During)
 		}

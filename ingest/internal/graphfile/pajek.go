@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/shoal/shoal/ingest/internal/field"
+	"github.com/shoal/shoal/ingest/internal/rows"
 	"github.com/shoal/shoal/internal/base/text"
 )
 
@@ -69,11 +70,7 @@ func (p *pajek) read(line string) error {
 	case "*edges", "*arcs":
 		return p.edge(words, &found)
 	case "*edgeslist", "*arcslist":
-		for _, dst := range words[1:] {
-			if err := p.addEdge(vertex(words[0]), vertex(strings.TrimPrefix(dst, "-")), &found); err != nil {
-				return err
-			}
-		}
+		return p.list(words, &found)
 	case "*matrix":
 		return p.matrix(words)
 	}
@@ -102,9 +99,9 @@ func (p *pajek) begin(words []string) error {
 		}
 	case "*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix":
 		if number, ok := strings.CutPrefix(words[1], ":"); ok && words[2] == "" {
-			p.relation = number
+			p.relation = rows.Short(number)
 		} else if ok {
-			p.relation = words[2]
+			p.relation = rows.Short(words[2])
 		}
 	case "*events":
 		return errors.New("a network of Pajek's time events is not read: save it with time intervals")
@@ -116,8 +113,8 @@ func (p *pajek) begin(words []string) error {
 }
 
 func (p *pajek) endSection() error {
-	if rows, columns := p.shape(); p.section == "*matrix" && p.cell > 0 && p.cell/columns < rows {
-		return fmt.Errorf("the matrix is cut short: it should have %d rows of %d", rows, columns)
+	if height, width := p.shape(); p.section == "*matrix" && p.cell > 0 && p.cell/width < height {
+		return fmt.Errorf("the matrix is cut short: it should have %d rows of %d", height, width)
 	}
 	return nil
 }
@@ -142,8 +139,17 @@ func (p *pajek) edge(words []string, found *edge) error {
 	return p.addEdge(vertex(words[0]), vertex(words[1]), found)
 }
 
+// list reads one end and all its neighbours.
+func (p *pajek) list(words []string, found *edge) (err error) {
+	found.Src, err = p.node(vertex(words[0]))
+	for i := 1; i < len(words) && err == nil; i++ {
+		err = p.addEdgeTo(vertex(strings.TrimPrefix(words[i], "-")), found)
+	}
+	return err
+}
+
 // shape returns the size of a matrix. With two kinds of vertex, the first has the rows.
-func (p *pajek) shape() (rows, columns int) {
+func (p *pajek) shape() (height, width int) {
 	if p.firstKind > 0 {
 		return p.firstKind, p.vertices - p.firstKind
 	}
@@ -151,12 +157,12 @@ func (p *pajek) shape() (rows, columns int) {
 }
 
 func (p *pajek) matrix(cells []string) error {
-	rows, columns := p.shape()
+	height, width := p.shape()
 	for _, weight := range cells {
-		if columns <= 0 || p.cell/columns >= rows {
-			return fmt.Errorf("the matrix has more than %d rows of %d", rows, columns)
+		if width <= 0 || p.cell/width >= height {
+			return fmt.Errorf("the matrix has more than %d rows of %d", height, width)
 		}
-		src, dst := p.cell/columns+1, p.vertices-columns+p.cell%columns+1
+		src, dst := p.cell/width+1, p.vertices-width+p.cell%width+1
 		p.cell++
 		if n, err := strconv.ParseFloat(weight, 64); err == nil && n == 0 {
 			continue
@@ -201,17 +207,12 @@ func vertex(word string) string {
 // in brackets apart from the words.
 func pajekWords(line string) (words []string, times string) {
 	for line != "" {
-		end := strings.IndexAny(line, " \t")
-		if end < 0 {
-			end = len(line)
-		}
-		word := line[:end]
-		if line[0] == '"' {
-			word, end = quotedWord(line)
-		}
-		if n := timesLength(line); n > 0 && len(words) >= 2 {
-			times, end = line[1:n-1], n
+		end := timesLength(line)
+		if end > 0 && len(words) >= 2 {
+			times = line[1 : end-1]
 		} else {
+			var word string
+			word, end = firstWord(line)
 			words = append(words, word)
 		}
 		line = strings.TrimLeft(line[end:], " \t")
@@ -234,9 +235,15 @@ func timesLength(line string) int {
 // Pajek has no way to write a quote within quotes, so igraph has its own.
 var pajekEscapes = strings.NewReplacer(`\"`, `"`, "&#34;", `"`)
 
-// quotedWord returns the word in quotes that line starts with, and where it ends:
-// at the first quote before a blank.
-func quotedWord(line string) (word string, end int) {
+// firstWord returns the word that line starts with, and where it ends. One in quotes
+// ends at the first quote before a blank.
+func firstWord(line string) (word string, end int) {
+	if line[0] != '"' {
+		if end = strings.IndexAny(line, " \t"); end < 0 {
+			end = len(line)
+		}
+		return line[:end], end
+	}
 	for end = 1; end < len(line); end++ {
 		if line[end] == '"' && (end+1 == len(line) || line[end+1] == ' ' || line[end+1] == '\t') {
 			return pajekEscapes.Replace(line[1:end]), end + 1

@@ -118,35 +118,6 @@ func joined(spells []spell) []spell {
 	return all
 }
 
-// intersect returns the times that two joined lists have in common.
-func intersect(a, b []spell) []spell {
-	if len(b) == 1 && b[0] == always {
-		return a
-	} else if len(a) == 1 && a[0] == always {
-		return b
-	}
-	var common []spell
-	for len(a) > 0 && len(b) > 0 {
-		s := spell{a[0].Start, a[0].End, a[0].Stamp || b[0].Stamp}
-		if b[0].Start.At > s.Start.At {
-			s.Start = b[0].Start
-		}
-		if b[0].End.At < s.End.At {
-			s.End = b[0].End
-		}
-		// Two stretches that only touch have nothing in common, but a moment may lie at a bound.
-		if s.Start.At < s.End.At || s.Start.At == s.End.At && (a[0].isMoment() || b[0].isMoment()) {
-			common = append(common, s)
-		}
-		if a[0].End.At < b[0].End.At {
-			a = a[1:]
-		} else {
-			b = b[1:]
-		}
-	}
-	return common
-}
-
 func (s spell) isMoment() bool { return s.Start.At == s.End.At }
 
 // split cuts joined spells wherever an attribute starts or stops to hold, and calls

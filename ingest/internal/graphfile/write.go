@@ -14,8 +14,15 @@ import (
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/ingest/internal/field"
 	"github.com/shoal/shoal/ingest/internal/rows"
+	"github.com/shoal/shoal/ingest/internal/table"
 	"github.com/shoal/shoal/internal/base/keep"
+	"github.com/shoal/shoal/internal/base/text"
 )
+
+// maxWidth is how many attributes get a column even if nothing would read it. Each
+// row has a cell for each column, so the table of a file whose edges all have
+// attributes of their own would otherwise grow with the square of its size.
+const maxWidth = 256
 
 // A layout is the columns of the table. The first two are the ends.
 type layout struct {
@@ -31,17 +38,15 @@ func (g *Graph) Write(ctx context.Context, w *rows.Writer) (config.Input, error)
 	l, labelled, both := g.layout(), g.labelsAreNames(), g.settleDirections()
 	err := w.Header(l.names)
 	decoder, cells := gob.NewDecoder(bufio.NewReader(g.edges)), make([]string, len(l.names))
+	defaults := slices.Clone(cells)
 	for err == nil && ctx.Err() == nil {
 		var e edge
 		if err = decoder.Decode(&e); err != nil {
 			break
 		}
-		clear(cells)
-		for _, a := range e.Attributes {
-			if column, ok := l.attributes[a.Name]; ok && a.During == nil {
-				cells[column] = a.Value
-			}
-		}
+		l.fill(defaults, e.Defaults)
+		copy(cells, defaults)
+		l.fill(cells, e.Attributes)
 		src, dst := &g.nodes[e.Src], &g.nodes[e.Dst]
 		l.setEnds(cells, src, dst, labelled)
 		err = g.writeEdge(w, l, &e, cells)
@@ -50,10 +55,21 @@ func (g *Graph) Write(ctx context.Context, w *rows.Writer) (config.Input, error)
 			err = g.writeEdge(w, l, &e, cells)
 		}
 	}
-	if !errors.Is(err, io.EOF) {
+	if errors.Is(err, text.ErrBomb) && l.times > 0 {
+		return config.Input{}, fmt.Errorf("each edge is matched with the spells of both its nodes, and so %w", err)
+	} else if !errors.Is(err, io.EOF) {
 		return config.Input{}, cmp.Or(err, ctx.Err())
 	}
 	return g.mapping(l), nil
+}
+
+// fill sets the cells of the attributes that do not change with time.
+func (l layout) fill(cells []string, attributes []attribute) {
+	for _, a := range attributes {
+		if column, ok := l.attributes[a.Name]; ok && a.During == nil {
+			cells[column] = a.Value
+		}
+	}
 }
 
 func (l layout) setEnds(cells []string, src, dst *node, labelled bool) {
@@ -80,7 +96,11 @@ func (g *Graph) writeEdge(w *rows.Writer, l layout, e *edge, cells []string) err
 			changing = append(changing, a)
 		}
 	}
-	spells := intersect(intersect(joined(e.Spells), g.nodes[e.Src].spells), g.nodes[e.Dst].spells)
+	spells, idle := intersect(joined(e.Spells), g.nodes[e.Src].spells, g.nodes[e.Dst].spells)
+	// Nodes that take turns cost many steps and give no row, so a step counts as a byte.
+	if err := g.spool.Charge(int64(idle)); err != nil {
+		return err
+	}
 	if len(spells) == 0 {
 		g.Note("edges are left out that are never there at the same time as both their nodes")
 	}
@@ -102,8 +122,12 @@ func (g *Graph) layout() layout {
 	if ids := []string{g.ends[0] + "_id", g.ends[1] + "_id"}; slices.ContainsFunc(ids, g.isAskedFor) {
 		l.ids, l.names = len(l.names), append(l.names, ids...)
 	}
-	own := slices.Clone(l.names)
-	for _, name := range g.columns {
+	own, stated := slices.Clone(l.names), g.stated()
+	for i, name := range g.columns {
+		if i >= maxWidth && name != "value" && !table.MayRead(name, stated) {
+			g.Note(fmt.Sprintf("past the limit of %d attributes of edges, only those are read that a flag names or that have a usual name", maxWidth))
+			continue
+		}
 		// An edge's id is often just its number among parallel edges. As the id of an
 		// add, it would make each edge replace the last.
 		if strings.EqualFold(name, "id") && !g.isAskedFor(name) {
@@ -118,15 +142,19 @@ func (g *Graph) layout() layout {
 	return l
 }
 
-// isAskedFor reports whether the settings name a column.
-func (g *Graph) isAskedFor(column string) bool {
+// stated returns the columns that the settings name.
+func (g *Graph) stated() []string {
 	stated := field.Paths(g.Settings)
-	paths := field.List(strings.Join(stated[:], ","))
-	for _, text := range g.Settings.Keep {
-		c, _ := keep.Parse(text) // The settings are valid.
+	paths := append(field.List(strings.Join(stated[:], ",")), stated[:]...) // A comma may be part of a name.
+	for _, condition := range g.Settings.Keep {
+		c, _ := keep.Parse(condition) // The settings are valid.
 		paths = append(paths, c.Path)
 	}
-	return slices.ContainsFunc(paths, func(path string) bool { return strings.EqualFold(path, column) })
+	return paths
+}
+
+func (g *Graph) isAskedFor(column string) bool {
+	return slices.ContainsFunc(g.stated(), func(path string) bool { return strings.EqualFold(path, column) })
 }
 
 // mapping fills in what the user has left open with what the format means.

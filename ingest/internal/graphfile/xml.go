@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/shoal/shoal/ingest/internal/bounded"
@@ -41,9 +40,8 @@ func XML(_ context.Context, g *Graph, r io.Reader) error {
 // under ids, with names and defaults, before they use them.
 type xmlGraph struct {
 	*Graph
-	xml      *bounded.XML
-	names    map[string]string // Of the attributes, by id.
-	defaults edge
+	xml   *bounded.XML
+	names map[string]string // Of the attributes, by id.
 }
 
 // directions holds the words for them in both XML formats.
@@ -70,8 +68,8 @@ func (d *xmlGraph) readDefault(name string) error {
 	})
 }
 
-// newEdge returns an edge on the current line, with the defaults. word is what the
-// edge says of its direction, if anything.
+// newEdge returns an edge on the current line. word is what the edge says of its
+// direction, if anything.
 func (d *xmlGraph) newEdge(word string, usual direction) edge {
-	return edge{Line: d.xml.Line(), Direction: cmp.Or(directions[word], usual), Attributes: slices.Clone(d.defaults.Attributes)}
+	return edge{Line: d.xml.Line(), Direction: cmp.Or(directions[word], usual)}
 }

@@ -91,7 +91,7 @@ func checkPrefixes(data []byte, count int32) error {
 		total += int64(max(n, 0))
 	}
 	if total > maxPage {
-		return errSize
+		return pageLimit(maxPage>>20, "MiB")
 	}
 	return err
 }

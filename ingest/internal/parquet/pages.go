@@ -33,6 +33,11 @@ var codecs = []format.CompressionCodec{format.Uncompressed, format.Snappy, forma
 
 var errSize = errors.New("a page is not of the size that it claims")
 
+// pageLimit returns the error for a page that holds more than n of a unit.
+func pageLimit(n int, unit string) error {
+	return limitError(fmt.Sprintf("a page holds more than the limit of %d %s: write the file again with smaller pages or row groups", n, unit))
+}
+
 // checkRowGroup checks all pages of a row group before the library decodes any. It would
 // allocate whatever a header, a compressed block or a run of values asks for.
 func checkRowGroup(file *io.SectionReader, group format.RowGroup, columns []*column, charge func(int64) error) error {
@@ -79,14 +84,18 @@ func readPage(chunk *io.SectionReader, at int64) (header *format.PageHeader, bod
 		n, err = unmarshal(head[:got], header)
 		if err == nil {
 			break
+		} else if got == maxHeader && errors.Is(err, io.ErrUnexpectedEOF) {
+			return nil, nil, 0, limitError(fmt.Sprintf("the header of a page is larger than the limit of %d MiB: write the file again without statistics", maxHeader>>20))
 		} else if got < size || size >= maxHeader {
 			return nil, nil, 0, err
 		}
 	}
 	at += int64(n)
 	packed, plain := int64(header.CompressedPageSize), header.UncompressedPageSize
-	if packed < 0 || packed > min(maxPage, chunk.Size()-at) || plain < 0 || plain > maxPage {
-		return nil, nil, 0, fmt.Errorf("a page is larger than its column or than the limit of %d MiB", maxPage>>20)
+	if packed < 0 || packed > chunk.Size()-at || plain < 0 {
+		return nil, nil, 0, errSize
+	} else if packed > maxPage || plain > maxPage {
+		return nil, nil, 0, pageLimit(maxPage>>20, "MiB")
 	}
 	body = make([]byte, packed)
 	if n, err := chunk.ReadAt(body, at); n < len(body) {
@@ -122,8 +131,10 @@ func checkPage(c *parquet.Column, codec format.CompressionCodec, h *format.PageH
 			codec = format.Uncompressed
 		}
 	}
-	if count < 0 || count > maxValues {
-		return 0, fmt.Errorf("a page has more than the limit of %d values", maxValues)
+	if count < 0 {
+		return 0, errSize
+	} else if count > maxValues {
+		return 0, pageLimit(maxValues, "values")
 	}
 	data, err := decompress(codec, body, size)
 	if err != nil {
@@ -137,7 +148,7 @@ func checkPage(c *parquet.Column, codec format.CompressionCodec, h *format.PageH
 		width = max(width, c.Type().Length())
 	}
 	if int64(width)*int64(count) > 2*maxPage {
-		return 0, errSize
+		return 0, pageLimit(2*maxPage>>20, "MiB of decoded values")
 	}
 	err = cmp.Or(checkRuns(levels, levelBits(c), count), checkValues(encoding, data, count))
 	return len(body) + len(data) + width*int(count), err

@@ -79,8 +79,17 @@ func Write(w *rows.Writer, file *io.SectionReader, charge func(bytes int64) erro
 	return nil
 }
 
-// damaged quotes the cause, which may hold names from the file.
+// A limitError is about a file that may well be sound.
+type limitError string
+
+func (e limitError) Error() string { return string(e) }
+
+// damaged quotes the cause, which may hold names from the file. It leaves the error
+// for a limit as it is.
 func damaged(cause error) error {
+	if _, isLimit := errors.AsType[limitError](cause); isLimit {
+		return cause
+	}
 	return fmt.Errorf("the Parquet file is damaged or cut short: %.200q", cause.Error())
 }
 

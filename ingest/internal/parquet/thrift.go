@@ -104,7 +104,7 @@ func (c *byteReader) skip(kind byte, depth int) {
 func (c *byteReader) skipFields(depth int) {
 	c.structs++
 	if c.structs > maxItems {
-		c.fail(fmt.Errorf("it has more than the limit of %d entries", maxItems))
+		c.fail(limitError(fmt.Sprintf("its metadata has more than the limit of %d entries: write the file again with fewer row groups", maxItems)))
 	}
 	for head := c.take(1)[0]; head != 0; head = c.take(1)[0] {
 		if head>>4 == 0 {

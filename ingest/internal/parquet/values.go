@@ -11,6 +11,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/shoal/shoal/ingest/internal/field"
 	"github.com/shoal/shoal/ingest/internal/rows"
 	"github.com/shoal/shoal/ingest/internal/schema"
 )
@@ -66,10 +67,13 @@ func physical(v parquet.Value) string {
 	case parquet.Double:
 		return rows.Float(v.Double(), 64)
 	}
-	if b := v.ByteArray(); !utf8.Valid(b) {
+	// Any number of rows can share a long text, and rows.Short needs only its start.
+	b := v.ByteArray()
+	b = b[:min(len(b), field.MaxID+1)]
+	if !utf8.Valid(b) {
 		return base64.StdEncoding.EncodeToString(b)
 	}
-	return string(v.ByteArray())
+	return string(b)
 }
 
 func integer(v parquet.Value) int64 {
