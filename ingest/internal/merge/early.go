@@ -89,3 +89,19 @@ func (p *partition) readUpTo(t int64) (found bool) {
 	}
 	return found
 }
+
+// passEarly raises a partition's floor past the early events at which its Mark would
+// stop. The Mark then counts the rejected and skipped records behind them as consumed,
+// so that an erasure takes those too.
+func (m *Merger) passEarly(p *partition) {
+	for _, entries := range [][]*Entry{p.waiting, p.fetched} {
+		for _, e := range entries[below(entries, p.floor):] {
+			// One whose time has come is passed only if a step has closed since it arrived.
+			// Otherwise every event of a producer with a fast clock would be listed.
+			if e.at <= m.now && e.arrived >= min(e.at, m.closed) {
+				return
+			}
+			p.floor = e.Place + 1
+		}
+	}
+}

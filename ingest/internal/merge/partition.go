@@ -106,6 +106,7 @@ func (m *Merger) Backlog(number int) int { return len(m.partitions[number].fetch
 func (m *Merger) Marks() []Mark {
 	marks := make([]Mark, len(m.partitions))
 	for i, p := range m.partitions {
+		m.passEarly(p)
 		marks[i] = p.mark()
 	}
 	return marks
