@@ -35,7 +35,7 @@
 //	file       tells a table from JSON Lines, reads it, and reports rejects and notes
 //	order      sorts and merges the events of files
 //	broker     speaks to Kafka
-//	topic      fetches and decodes partitions, and keeps their rejects
+//	topic      fetches and decodes partitions, and keeps their rejects and copies
 //	merge      puts partitions in one order, and decides when a step can close
 //	group      takes part in a consumer group
 //	doubt      notices events that suggest a misread input

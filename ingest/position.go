@@ -6,6 +6,7 @@ import (
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/ingest/internal/broker"
 	"github.com/shoal/shoal/ingest/internal/merge"
+	"github.com/shoal/shoal/ingest/internal/topic"
 )
 
 // Progress is how far a [KafkaSource] had come at one of its positions.
@@ -15,6 +16,8 @@ type Progress struct {
 	TopicID [16]byte
 	// By partition: all records before Resume have been consumed, and none from Reached on.
 	Resume, Reached []int64
+
+	marks []merge.Mark // exactly which events have been consumed
 }
 
 // ProgressAt reads the Position of a Batch. An empty one has no partitions.
@@ -23,7 +26,7 @@ func ProgressAt(position []byte) (Progress, error) {
 		return Progress{}, nil
 	}
 	decoded, err := merge.DecodePosition(position)
-	p := Progress{Topic: decoded.Topic, TopicID: decoded.TopicID}
+	p := Progress{Topic: decoded.Topic, TopicID: decoded.TopicID, marks: decoded.Marks}
 	for _, mark := range decoded.Marks {
 		p.Resume, p.Reached = append(p.Resume, mark.First()), append(p.Reached, mark.Next.Offset())
 		if mark.Next != merge.PlaceOf(mark.Next.Offset(), 0) {
@@ -41,10 +44,25 @@ func Earliest(ctx context.Context, k config.Kafka) (Progress, error) {
 		return Progress{}, err
 	}
 	defer client.Close()
-	topic, spans, err := client.AwaitSpans(ctx, k.Topic, nil)
-	p := Progress{Topic: k.Topic, TopicID: topic.ID}
+	t, spans, err := client.AwaitSpans(ctx, k.Topic, nil)
+	p := Progress{Topic: k.Topic, TopicID: t.ID}
 	for _, span := range spans {
 		p.Resume, p.Reached = append(p.Resume, span.First), append(p.Reached, span.First)
 	}
 	return p, client.Explain(err)
+}
+
+// CopyWaiting lets a topic lose its records before an offset for each partition, though
+// some of them still wait for their step. It copies those that any of the readers, which
+// come from [ProgressAt], has yet to consume. A [KafkaSource] reads such a copy when it
+// finds the original gone.
+//
+// The copies go to the topic whose name adds ".shoal-waiting", which must exist and have
+// one partition. What that topic held before the call can be deleted after it.
+func CopyWaiting(ctx context.Context, k config.Kafka, before []int64, readers []Progress) error {
+	var positions []merge.Position
+	for _, p := range readers {
+		positions = append(positions, merge.Position{TopicID: p.TopicID, Marks: p.marks})
+	}
+	return topic.CopyWaiting(ctx, k.WithDefaults(), before, positions)
 }

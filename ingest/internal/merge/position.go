@@ -52,19 +52,21 @@ func (m Mark) Truncate(end int64) Mark {
 }
 
 // consumedEvent reports whether the event at a place has been consumed.
-func (m Mark) consumedEvent(place Place) bool { return m.consumed(place, place+1) }
-
-// ConsumedRecord reports whether all events of a record have been consumed.
-func (m Mark) ConsumedRecord(offset int64) bool {
-	return m.consumed(PlaceOf(offset, 0), PlaceOf(offset+1, 0))
+func (m Mark) consumedEvent(place Place) bool {
+	_, behind := slices.BinarySearch(m.Behind, place)
+	return place < m.Next && !behind
 }
 
-func (m Mark) consumed(from, to Place) bool {
-	if to > m.Next {
-		return false
+// ConsumedRecord reports whether all events of a record have been consumed.
+func (m Mark) ConsumedRecord(offset int64) bool { return m.Unconsumed(offset) != offset }
+
+// Unconsumed returns the first offset, from the given one on, whose record may have an
+// event that has not been consumed.
+func (m Mark) Unconsumed(from int64) int64 {
+	if i, _ := slices.BinarySearch(m.Behind, PlaceOf(from, 0)); i < len(m.Behind) {
+		return m.Behind[i].Offset()
 	}
-	i, _ := slices.BinarySearch(m.Behind, from)
-	return i == len(m.Behind) || m.Behind[i] >= to
+	return max(from, m.Next.Offset())
 }
 
 // Position is how far a topic has been consumed.

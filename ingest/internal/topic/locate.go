@@ -3,6 +3,8 @@ package topic
 import (
 	"context"
 	"fmt"
+	"sync"
+	"time"
 
 	"github.com/shoal/shoal/ingest/internal/broker"
 	"github.com/shoal/shoal/ingest/internal/merge"
@@ -36,12 +38,17 @@ func (s *Source) locate(ctx context.Context) (t broker.Topic, marks []merge.Mark
 	// A partition that was added since is owed from offset 0.
 	marks = make([]merge.Mark, len(spans))
 	copy(marks, stored.Marks)
+	copiesOf := s.lazyCopies(ctx, t)
 	for i, span := range spans {
 		if next := marks[i].Next.Offset(); next > span.Kept && s.Kafka.AcceptLoss {
 			s.Log.Warn("the partition has lost its last records, and is read from where they began", "partition", i, "was", next, "end", span.Kept)
 			marks[i] = marks[i].Truncate(span.Kept)
 		}
-		if err := s.checkSpan(i, span, marks[i].First(), marks[i].Next.Offset()); err != nil {
+		copied, err := copiesOf(i, marks[i].First() < span.First)
+		if err != nil {
+			return t, nil, err
+		}
+		if err := s.checkSpan(i, span, copied.firstMissing(marks[i], 0), marks[i].Next.Offset()); err != nil {
 			return t, nil, err
 		}
 	}
@@ -49,6 +56,7 @@ func (s *Source) locate(ctx context.Context) (t broker.Topic, marks []merge.Mark
 }
 
 // relocate makes the same checks between two sessions, and follows new partitions.
+// A reader that is before the start of its partition gets there through the copies.
 func (s *Source) relocate(ctx context.Context) (broker.Topic, error) {
 	t, spans, err := s.client.Spans(ctx, s.Kafka.Topic, s.epochs)
 	switch {
@@ -64,18 +72,45 @@ func (s *Source) relocate(ctx context.Context) (broker.Topic, error) {
 			return t, s.halt(err)
 		}
 	}
+	copiesOf := s.lazyCopies(ctx, t)
+	for i, r := range s.readers {
+		gone := broker.Span{First: r.offset, End: spans[i].First}
+		copied, err := copiesOf(i, gone.First < gone.End)
+		if err != nil {
+			return t, err
+		}
+		missing := copied.firstMissing(r.start, r.offset)
+		if err := s.checkSpan(i, spans[i], missing, max(r.offset, r.start.Next.Offset())); err != nil {
+			return t, s.halt(err)
+		}
+		if missing < gone.End {
+			s.Log.Warn("going on without records that were deleted before they were read", "partition", i, "from", missing, "to", gone.End-1)
+		}
+		if gone.First < gone.End {
+			if err := r.take(ctx, copied.answer(gone), time.Now()); err != nil {
+				return t, err
+			}
+		}
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for i, r := range s.readers {
-		if err := s.checkSpan(i, spans[i], r.offset, max(r.offset, r.start.Next.Offset())); err != nil {
-			return t, s.halt(err)
-		}
-		if r.offset < spans[i].First {
-			s.Log.Warn("going on without records that were deleted before they were read", "partition", i, "from", r.offset, "to", spans[i].First-1)
-		}
-		r.offset, r.end, s.epochs[i] = max(r.offset, spans[i].First), spans[i].End, t.Leaders[i].Epoch
+		r.end, s.epochs[i] = spans[i].End, t.Leaders[i].Epoch
 	}
 	return t, nil
+}
+
+// lazyCopies returns a function that gives the copies of a partition. It reads them
+// at most once, and only for a partition that has lost records which it needs.
+func (s *Source) lazyCopies(ctx context.Context, t broker.Topic) func(partition int, needed bool) (copies, error) {
+	read := sync.OnceValues(func() ([]copies, error) { return readCopies(ctx, s.client, t) })
+	return func(partition int, needed bool) (copies, error) {
+		if !needed {
+			return nil, nil
+		}
+		all, err := read()
+		return all[partition], err
+	}
 }
 
 // follow adds a reader for each further partition.
