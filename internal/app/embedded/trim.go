@@ -32,6 +32,8 @@ const (
 	markerSize = 100
 	// rejectFiles is over how many files the rejects of one --retain are spread.
 	rejectFiles = 8
+	// copySize admits the copy of any record that a source can read.
+	copySize = "134217728"
 )
 
 func (k *Kafka) partitionDir(topic string, partition int) string {
@@ -53,26 +55,54 @@ func numbered(dir, suffix string) (numbers []int64, err error) {
 	return numbers, err
 }
 
-// Trim deletes a partition's records before the offset expired, but for the very last.
-// Those before erased leave the disk too, with all others in their files, as soon as
-// that takes none from the offset stored on.
-func (k *Kafka) Trim(ctx context.Context, topic string, partition int, expired, erased, stored int64) error {
-	firsts, err := numbered(k.partitionDir(topic, partition), ".dat")
+// Trim deletes a partition's records before an offset, but for the very last.
+func (k *Kafka) Trim(topic string, partition int, before int64) error {
 	info := k.cluster.PartitionInfo(topic, int32(partition))
-	if err != nil || info == nil || len(firsts) == 0 {
-		return err
-	}
-	before := min(expired, info.HighWatermark-1)
-	switch i, _ := slices.BinarySearch(firsts, min(erased, info.HighWatermark)); {
-	case i == len(firsts):
-		return k.roll(ctx, topic, partition) // the next call finds the new file
-	case firsts[i] <= stored:
-		before = max(before, firsts[i])
-	}
-	if before <= info.LogStartOffset {
+	if info == nil || min(before, info.HighWatermark-1) <= info.LogStartOffset {
 		return nil
 	}
-	return k.cluster.DeleteRecords(topic, int32(partition), before)
+	return k.cluster.DeleteRecords(topic, int32(partition), min(before, info.HighWatermark-1))
+}
+
+// FileEnd returns how far a partition must be trimmed for its records before an offset to
+// leave the disk. It closes the file that has the last of them, if that is still open.
+// It returns 0 until that is done, and while a transaction in the file is open.
+func (k *Kafka) FileEnd(ctx context.Context, topic string, partition int, offset int64) (int64, error) {
+	dir := k.partitionDir(topic, partition)
+	firsts, err := numbered(dir, ".dat")
+	info := k.cluster.PartitionInfo(topic, int32(partition))
+	if err != nil || info == nil || len(firsts) == 0 || offset == 0 {
+		return 0, err
+	}
+	i, _ := slices.BinarySearch(firsts, min(offset, info.HighWatermark))
+	for _, first := range firsts[i:] {
+		// A crash can leave an empty file, and kfake then goes on with the one before.
+		if file, err := os.Stat(filepath.Join(dir, fmt.Sprint(first, ".dat"))); err != nil || first > info.LastStableOffset {
+			return 0, err
+		} else if file.Size() > 0 {
+			return first, nil
+		}
+	}
+	return 0, k.roll(ctx, topic, partition) // The next call finds the new file.
+}
+
+// ReplaceCopies calls write to append to the topic that has a topic's copies, and then
+// removes from the disk all that was there before. Wherever a crash falls, one of the
+// two sets is whole.
+func (k *Kafka) ReplaceCopies(ctx context.Context, topic string, write func() error) error {
+	topic += copiesSuffix
+	err := k.cluster.CreateTopic(topic, 1, map[string]string{"max.message.bytes": copySize})
+	if err != nil && !errors.Is(err, kerr.TopicAlreadyExists) {
+		return err
+	}
+	earlier, _ := k.Topic(topic)
+	if err := k.roll(ctx, topic, 0); err != nil {
+		return err
+	}
+	if err := write(); err != nil || len(earlier.End) == 0 {
+		return err
+	}
+	return k.Trim(topic, 0, earlier.End[0])
 }
 
 // TrimRejects removes a topic's rejects from the disk before they are older than

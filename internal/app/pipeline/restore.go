@@ -169,7 +169,9 @@ func (r *restoration) checkTopic(position []byte) (rewind bool, err error) {
 				lost += max(topic.First[p]-resume, resume-topic.End[p], 0)
 			}
 			log.Info("the embedded topic stays, and the next run makes steps of the records that came after the backup", "records", later)
-			if lost > 0 {
+			if lost > 0 && topic.Copies {
+				log.Warn("the embedded topic has only copies of some records after the backup; the next run says if it needs --accept-loss")
+			} else if lost > 0 {
 				log.Warn("the embedded topic does not go on where the backup ends, so the next run needs --accept-loss", "missing_records", lost)
 			}
 			return false, nil

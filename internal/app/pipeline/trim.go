@@ -20,8 +20,12 @@ import (
 	"github.com/shoal/shoal/snapshot"
 )
 
-// trimPeriod is how often --retain is applied to the embedded brokers.
-const trimPeriod = 500 * time.Millisecond
+const (
+	// trimPeriod is how often --retain is applied to the embedded brokers.
+	trimPeriod = 500 * time.Millisecond
+	// copyRestFactor keeps the copying of waiting records to a twentieth of the time.
+	copyRestFactor = 20
+)
 
 // trimmer applies --retain to the files of the embedded brokers.
 type trimmer struct {
@@ -34,6 +38,24 @@ type trimmer struct {
 	stopped []ingest.Progress
 	erased  map[string][]int64 // by topic: the offsets before which no reject is left
 	blanked map[string]uint64  // by graph: the sequence number before which the stream's file is blank
+	copied  map[string]copying // by topic
+}
+
+// copying is the last time that the waiting records of a topic were copied.
+type copying struct {
+	erasures string    // the positions of the erasures that had been carried out by then
+	next     time.Time // the earliest time to do it again
+}
+
+// readings are how far the graphs of one topic have come, each by partition.
+type readings struct {
+	// All graphs have dropped the steps of the records before expired, have carried
+	// out an erasure that reaches to erased, and have stored all before stored.
+	expired, erased, stored []int64
+	// reached is how far all the stopped graphs have read.
+	reached  []int64
+	graphs   []ingest.Progress
+	erasures string
 }
 
 // start runs the trimmer until the returned function is called.
@@ -51,7 +73,7 @@ func (t *trimmer) start() (stop func()) {
 	for _, read := range otherReaders(t.options.Service.Data, names...) {
 		t.stopped = append(t.stopped, read)
 	}
-	t.erased, t.blanked = map[string][]int64{}, map[string]uint64{}
+	t.erased, t.blanked, t.copied = map[string][]int64{}, map[string]uint64{}, map[string]copying{}
 	ctx, cancel := context.WithCancel(context.Background())
 	ended := make(chan struct{})
 	go func() {
@@ -93,7 +115,7 @@ func (t *trimmer) trimTopic(ctx context.Context, name string, graphs []ServiceOp
 			}
 		}
 	}
-	expired, erased, stored := all(), all(), all()
+	read := readings{expired: all(), erased: all(), stored: all(), reached: all()}
 	var retain time.Duration
 	for _, o := range graphs {
 		g := open[o.Tracking.Graph]
@@ -103,26 +125,73 @@ func (t *trimmer) trimTopic(ctx context.Context, name string, graphs []ServiceOp
 		retain = max(retain, o.Service.Retain)
 		position, err := g.Store.ExpiredPosition()
 		old, oldErr := ingest.ProgressAt(position)
-		gone, goneErr := ingest.ProgressAt(g.Store.Erasure().Position)
+		erasure := g.Store.Erasure().Position
+		gone, goneErr := ingest.ProgressAt(erasure)
 		now, nowErr := ingest.ProgressAt(g.Store.Position())
 		if err := cmp.Or(err, oldErr, goneErr, nowErr); err != nil {
 			return err
 		}
-		lower(expired, old.TopicID, old.Resume)
-		lower(erased, gone.TopicID, gone.Reached)
-		lower(stored, now.TopicID, now.Resume)
+		lower(read.expired, old.TopicID, old.Resume)
+		lower(read.erased, gone.TopicID, gone.Reached)
+		lower(read.stored, now.TopicID, now.Resume)
+		read.graphs, read.erasures = append(read.graphs, now), read.erasures+string(erasure)
 	}
 	for _, other := range t.stopped {
 		if other.TopicID == topic.ID {
-			lower(stored, other.TopicID, other.Resume)
+			lower(read.stored, other.TopicID, other.Resume)
+			lower(read.reached, other.TopicID, other.Reached)
+			read.graphs = append(read.graphs, other)
 		}
 	}
+	if err := t.eraseRecords(ctx, graphs[0].Kafka, topic, read); err != nil {
+		return err
+	}
 	for p := range topic.End {
-		if err := t.kafka.Trim(ctx, name, p, min(expired[p], stored[p]), erased[p], stored[p]); err != nil {
+		if err := t.kafka.Trim(name, p, min(read.expired[p], read.stored[p])); err != nil {
 			return err
 		}
 	}
-	return t.trimRejects(ctx, graphs[0].Kafka, retain, erased)
+	return t.trimRejects(ctx, graphs[0].Kafka, retain, read.erased)
+}
+
+// eraseRecords drops the files that hold the records before an erasure. Those of their
+// records that some graph has yet to apply are copied first.
+func (t *trimmer) eraseRecords(ctx context.Context, settings config.Kafka, topic embedded.Topic, read readings) error {
+	cuts := slices.Clone(topic.First)
+	waiting := false
+	for p := range cuts {
+		// For a stopped graph that has not got that far, the copies would hold the name.
+		if read.erased[p] <= read.reached[p] {
+			end, err := t.kafka.FileEnd(ctx, settings.Topic, p, read.erased[p])
+			if err != nil {
+				return err
+			}
+			cuts[p] = max(cuts[p], end)
+		}
+		waiting = waiting || read.stored[p] < cuts[p]
+	}
+	// A copy that has been applied since it was made may name the node of a later erasure.
+	last := t.copied[settings.Topic]
+	stale := topic.Copies && (!waiting || read.erasures != last.erasures)
+	if stale || waiting && !slices.Equal(cuts, topic.First) {
+		began := time.Now()
+		if began.Before(last.next) {
+			return nil
+		}
+		err := t.kafka.ReplaceCopies(ctx, settings.Topic, func() error {
+			return ingest.CopyWaiting(ctx, t.kafka.Client(settings), cuts, read.graphs)
+		})
+		if err != nil {
+			return err
+		}
+		t.copied[settings.Topic] = copying{read.erasures, time.Now().Add(copyRestFactor * time.Since(began))}
+	}
+	for p, cut := range cuts {
+		if err := t.kafka.Trim(settings.Topic, p, cut); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // trimRejects drops rejects by their age, since they have no event time. Where event
