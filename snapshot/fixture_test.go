@@ -41,10 +41,22 @@ func TestWriteFixture(t *testing.T) {
 	dir := filepath.Join("testdata", *writeFixture)
 	must(t, os.RemoveAll(dir))
 	sc := newScript(t, testOptions(), fixtureStream())
+	method, minSize := sc.options.Tracking.MethodOrDefault(), sc.options.Tracking.MinSize
 	var past []byte
-	// The first part gets checkpoints, and the second is left as records to redo.
-	for _, part := range []struct{ grain, from, until int }{{testGrain, 0, fixtureSteps - 4}, {defaultGrain, fixtureSteps - 4, fixtureSteps}} {
-		s, tracker, err := open(disk.Dir{FS: vfs.Default, Path: filepath.Join(dir, "store")}, sc.options, int64(part.grain))
+	// The store is retuned twice, and ends with the default settings. The first two parts
+	// get checkpoints. The others are left as records to redo, and one of those is a retune's.
+	for _, part := range []struct {
+		method                      string
+		minSize, grain, from, until int
+	}{
+		{"game", minSize, testGrain, 0, 6},
+		{method, minSize + 1, testGrain, 6, fixtureSteps - 4},
+		{method, minSize + 1, defaultGrain, fixtureSteps - 4, fixtureSteps - 2},
+		{method, minSize, defaultGrain, fixtureSteps - 2, fixtureSteps},
+	} {
+		o := sc.options
+		o.Retune, o.Tracking.Method, o.Tracking.MinSize = true, part.method, part.minSize
+		s, tracker, err := open(disk.Dir{FS: vfs.Default, Path: filepath.Join(dir, "store")}, o, int64(part.grain))
 		must(t, err)
 		for _, next := range sc.steps[part.from:part.until] {
 			must(t, tracker.Add(next.events...))
@@ -94,6 +106,12 @@ func continueFixture(t *testing.T, pastFile, dir string, archive Archive) {
 	defer s.Close()
 	equal(t, warnings.String(), "", "warnings")
 	equal(t, s.Position(), positionOf(fixtureSteps), "position")
+	text, err := os.ReadFile(filepath.Join(filepath.Dir(pastFile), "store", manifestFile))
+	must(t, err)
+	var written manifest
+	must(t, json.Unmarshal(text[:len(text)-disk.SumSize], &written))
+	equal(t, tracker.Settings().Method, written.Settings["method"], "method")
+	equal(t, s.manifest.Format, written.Format, "format")
 
 	var members communities
 	used := map[uint64]bool{}
