@@ -1,8 +1,8 @@
 """Checks the files that checks/releases leaves in the working directory.
 
 A later method may find other communities than the release would have. What must
-hold is that the graph is the same, and that every reader sees the same
-communities.
+hold is that the graph is the same, that the past is as the release told it, that
+the communities go on from there, and that every reader sees the same ones.
 """
 
 import json
@@ -32,9 +32,23 @@ def main() -> None:
     got, want = graphs(published), graphs(read("replayed.jsonl"))
     require(got == want, f"the steps are {got}, and those of a replay {want}")
 
+    past, rows = read("past.jsonl"), read("history.jsonl")
+    handover = past[-1]["step"]
+    # These rows have each community's strength and leaders, if the release had those.
+    kept = [row for row in rows if row["step"] <= handover]
+    require(kept == past, "the past differs from what the release exported")
+
     history: dict[int, Communities] = {}
-    for row in read("history.jsonl"):
+    for row in rows:
         history.setdefault(row["step"], {})[row["id"]] = set(row["members"])
+
+    # Few planted groups change in a step, so most keep their id and their core.
+    before, after = history[handover], history[handover + 1]
+    lasting = sum(2 * len(m & after.get(c, set())) > len(m) for c, m in before.items())
+    require(
+        4 * lasting >= 3 * len(before),
+        f"only {lasting} of the release's {len(before)} communities go on",
+    )
 
     copy: Communities = {}
     for line in published:
