@@ -1,6 +1,7 @@
 package codeseg
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/shoal/shoal/incremental/internal/cover"
@@ -75,16 +76,23 @@ func (m *Method) bar(c cover.Group) float64 {
 	return m.OverlapFactor * float64(sum) * graph.EntropyScale / float64(s.Size)
 }
 
+// maxHosts is the most groups that a node is a guest in. The paper sets no limit, but a hub
+// can have a claim to thousands, and a change in its groups costs the square of their number.
+const maxHosts = 256
+
 // hosts returns, sorted, the groups in which a copy of n would save entropy (Eq. 8),
 // and more than their bar.
 func (m *Method) hosts(t *cover.Tally, n graph.Node) (groups []cover.Group) {
-	for _, l := range t.Node(&m.Cover.Partition, n) {
-		if l.Group == m.Cover.Home(n) {
-			continue
-		}
-		if m.f.Joining(m.volumes.sums(l.Group), l.Weight, m.volumes.degree(n)) > max(m.bars[l.Group], 0) {
-			groups = append(groups, l.Group)
-		}
+	gain := func(l cover.Link) float64 { return m.f.Joining(m.volumes.sums(l.Group), l.Weight, m.volumes.degree(n)) }
+	links := slices.DeleteFunc(t.Node(&m.Cover.Partition, n), func(l cover.Link) bool {
+		return l.Group == m.Cover.Home(n) || gain(l) <= max(m.bars[l.Group], 0)
+	})
+	if len(links) > maxHosts {
+		slices.SortFunc(links, func(a, b cover.Link) int { return cmp.Or(cmp.Compare(gain(b), gain(a)), cmp.Compare(a.Group, b.Group)) })
+		links = links[:maxHosts]
+	}
+	for _, l := range links {
+		groups = append(groups, l.Group)
 	}
 	slices.Sort(groups)
 	return groups
@@ -134,6 +142,7 @@ func (m *Method) hostsAll(host, c cover.Group) bool {
 // resident.
 func (m *Method) members(c cover.Group) (members []graph.Node) {
 	for n := range m.Cover.Residents(c) {
+		m.Graph.Count(n)
 		members = append(members, n)
 		for _, e := range m.Graph.Edges(n) {
 			if slices.Contains(m.Cover.GuestOf(e.To), c) {

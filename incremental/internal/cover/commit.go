@@ -48,6 +48,11 @@ func (c *Cover) Commit() *Diff {
 	for _, n := range d.nodes {
 		c.diffNode(n)
 	}
+	compared := 0
+	for _, n := range d.Nodes {
+		compared += len(n.Before) * len(n.After)
+	}
+	c.g.Meter.Add(compared)
 	c.diffGroups()
 
 	d.changed = c.changed.Drain(dense.Reuse(d.changed))

@@ -98,17 +98,16 @@ func (m *Method) mayBeInClique(n graph.Node) bool {
 }
 
 // onlyClique returns the clique that n is in, or nil unless there is exactly one. If n is
-// in triangles outside it too, the clique shows only from its other members. A triangle does
-// not count then, since it is no more than those that tie n to the outside.
+// in triangles outside it too, the clique shows only from its other members.
 func (m *Method) onlyClique(n graph.Node) (only []graph.Node) {
-	if only = m.cliqueOf(n); only != nil || !m.mayBeInClique(n) {
+	if only = m.soundClique(n); only != nil || !m.mayBeInClique(n) {
 		return only
 	}
 	for _, e := range m.g.Edges(n) {
 		if m.Home(e.To) != m.Home(n) || slices.Contains(only, e.To) {
 			continue
 		}
-		if clique := m.cliqueOf(e.To); len(clique) > 3 && slices.Contains(clique, n) {
+		if clique := m.soundClique(e.To); slices.Contains(clique, n) {
 			if only != nil {
 				return nil
 			}
@@ -116,6 +115,16 @@ func (m *Method) onlyClique(n graph.Node) (only []graph.Node) {
 		}
 	}
 	return only
+}
+
+// soundClique is cliqueOf, except for a triangle with a member that is in other triangles.
+// Those tie it to the outside as firmly as it is tied within.
+func (m *Method) soundClique(n graph.Node) []graph.Node {
+	clique := m.cliqueOf(n)
+	if len(clique) == 3 && slices.ContainsFunc(clique, func(member graph.Node) bool { return member != n && m.cliqueOf(member) == nil }) {
+		return nil
+	}
+	return clique
 }
 
 // cliqueOf returns n and the residents of its home that it is in a triangle with,

@@ -1,6 +1,9 @@
 package graph
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/shoal/shoal/incremental/internal/dense"
 )
 
@@ -160,6 +163,10 @@ func (v *View) SetDiscount(n Node, discount uint8) []EdgeChange {
 	for i, e := range v.Edges(n) {
 		v.changes[i].After = v.Weight(n, e)
 	}
+	// Callers add up shares of these, which would be rounded differently in another order.
+	slices.SortFunc(v.changes, func(a, b EdgeChange) int {
+		return cmp.Or(cmp.Compare(a.V, b.V), cmp.Compare(a.Before, b.Before), cmp.Compare(a.After, b.After))
+	})
 	v.apply(v.changes)
 	if v.discounted == 0 {
 		v.discounts, v.degrees = nil, nil
