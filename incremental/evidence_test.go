@@ -137,3 +137,29 @@ func TestARestartChangesNothingAmongBots(t *testing.T) {
 		}
 	}
 }
+
+func TestTeamsStayWhileVisitorsComeAndGo(t *testing.T) {
+	// Each team of five lacks two of its ties, and has three to the next.
+	var teams []incremental.Event
+	for first := 0; first < 20; first += 5 {
+		for _, pair := range [][2]int{{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 4}, {2, 3}, {2, 4}, {3, 4}, {0, 6}, {2, 8}, {4, 9}} {
+			teams = append(teams, tie(incremental.Add, first+pair[0], (first+pair[1])%20))
+		}
+	}
+	for _, visitors := range []int{5, 12, 30} {
+		s, rng := newSubject(t, config.DefaultTracking()), rand.New(rand.NewPCG(1, 1))
+		s.step(teams...)
+		for round := range 12 {
+			var events []incremental.Event
+			for visitor := 20; visitor < 20+visitors; visitor++ {
+				events = append(events, tie([]incremental.Op{incremental.Add, incremental.RemoveNode}[round%2], visitor, rng.IntN(20)))
+			}
+			s.step(events...)
+			for n := range 20 {
+				if home, _, _ := s.Node(fmt.Sprint(n)); home != uint64(1+n/5) {
+					t.Fatalf("%d visitors, round %d: node %d has home %d among %q", visitors, round, n, home, s.groups())
+				}
+			}
+		}
+	}
+}

@@ -21,6 +21,7 @@ type follower struct {
 	communities map[uint64]map[string]bool
 	homes       map[string]uint64
 	ends        map[uint64]incremental.Kind // how each past community ended
+	mayBeCut    bool                        // the method does not keep residents connected
 }
 
 func follow(t testing.TB, settings config.Tracking) *follower {
@@ -29,7 +30,7 @@ func follow(t testing.TB, settings config.Tracking) *follower {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &follower{tracker, t, settings, map[uint64]map[string]bool{}, map[string]uint64{}, map[uint64]incremental.Kind{}}
+	return &follower{tracker, t, settings, map[uint64]map[string]bool{}, map[string]uint64{}, map[uint64]incremental.Kind{}, false}
 }
 
 func (f *follower) restart() {
@@ -144,7 +145,7 @@ func (f *follower) disagreement(step incremental.Step) (fault string) {
 		for _, node := range members {
 			memberships[node] = append(memberships[node], id)
 		}
-		if !f.connected(id, members) {
+		if !f.mayBeCut && !f.connected(id, members) {
 			return fmt.Sprintf("the residents of community %d are not connected", id)
 		}
 	}

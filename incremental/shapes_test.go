@@ -105,16 +105,19 @@ func (l layers) String() (name string) {
 	return name[1:]
 }
 
+func mixture(names ...string) (l layers) {
+	for _, name := range names {
+		l = append(l, plainShapes[slices.IndexFunc(plainShapes, func(s shape) bool { return s.name == name })])
+	}
+	return l
+}
+
 func allShapes() (all []layers) {
 	for _, s := range plainShapes {
 		all = append(all, layers{s})
 	}
 	for _, names := range mixtures {
-		var mixture layers
-		for _, name := range names {
-			mixture = append(mixture, plainShapes[slices.IndexFunc(plainShapes, func(s shape) bool { return s.name == name })])
-		}
-		all = append(all, mixture)
+		all = append(all, mixture(names...))
 	}
 	return all
 }
@@ -132,9 +135,10 @@ type pace struct {
 }
 
 var (
-	fromNothing = pace{name: "from-nothing", steps: func(int) int { return 1 }}
-	atOnce      = pace{name: "at-once", steps: fromNothing.steps, beside: true}
-	gradually   = pace{name: "gradually", steps: func(int) int { return 25 }, shuffled: true}
+	fromNothing    = pace{name: "from-nothing", steps: func(int) int { return 1 }}
+	atOnce         = pace{name: "at-once", steps: fromNothing.steps, beside: true}
+	gradually      = pace{name: "gradually", steps: func(int) int { return 25 }, shuffled: true}
+	heavyGradually = pace{name: "heavy-gradually", steps: gradually.steps, shuffled: true, heavy: true}
 	// The steps of a trickle stay small as the graph grows.
 	trickle         = pace{name: "trickle", steps: func(edges int) int { return 1 + edges/20 }}
 	shuffledTrickle = pace{name: "shuffled-trickle", steps: trickle.steps, shuffled: true}

@@ -1,6 +1,8 @@
 package incremental_test
 
 import (
+	"fmt"
+	"slices"
 	"testing"
 	"time"
 
@@ -61,6 +63,51 @@ func TestARemovalDoesNotUndoALaterAdd(t *testing.T) {
 		succeed(t, redone.Redo(s.AppendRecord(nil)))
 		if s.Degree("a") != c.degree || redone.Degree("a") != c.degree || step.Absent != c.absent {
 			t.Errorf("%+v: degree %v, %v when redone, and %d absent", c, s.Degree("a"), redone.Degree("a"), step.Absent)
+		}
+	}
+}
+
+func TestAnOlderAddDoesNotReplaceANewerOne(t *testing.T) {
+	newer := incremental.Event{Src: "a", Dst: "b", Weight: 5, Time: hour(60), ID: "x"}
+	for name, older := range map[string]incremental.Event{
+		"expired, with its id":    {Src: "a", Dst: "b", Time: hour(12), ID: "x"},
+		"on another edge":         {Src: "a", Dst: "c", Time: hour(59), ID: "x"},
+		"a self-loop with its id": {Src: "a", Dst: "a", Time: hour(59), ID: "x"},
+		"with another weight":     {Src: "b", Dst: "a", Time: hour(59)},
+	} {
+		settings := config.DefaultTracking()
+		settings.Window = 24 * time.Hour
+		s, redone := newSubject(t, settings), newSubject(t, settings)
+		for i, e := range []incremental.Event{newer, older} {
+			succeed(t, s.Add(e))
+			step := s.Step(hour(61 + i))
+			succeed(t, redone.Redo(s.AppendRecord(nil)))
+			if s.Degree("a") != 5 || redone.Degree("a") != 5 || step.Absent != 0 {
+				t.Errorf("%s: degree %v, %v when redone, and %d absent", name, s.Degree("a"), redone.Degree("a"), step.Absent)
+			}
+		}
+	}
+}
+
+func TestTimeDoesNotGoBack(t *testing.T) {
+	s := newSubject(t, config.DefaultTracking())
+	s.Step(hour(5))
+	if step := s.Step(hour(2)); !step.Time.Equal(hour(5)) {
+		t.Errorf("the step after that of %v ended at %v", hour(5), step.Time)
+	}
+}
+
+func TestTheSeedVariesTheOrderOfPlay(t *testing.T) {
+	for _, method := range []string{"evidence", "game"} {
+		found := func(seed uint64) string {
+			settings := settingsOf(method)
+			settings.Seed = seed
+			s := newSubject(t, settings)
+			s.step(slices.Concat(mixture("near-cliques", "sparse-noise").stream(1, 1500, fromNothing)[:2]...)...)
+			return fmt.Sprint(s.groups())
+		}
+		if found(2) == found(1) || found(3) == found(2) || found(2) != found(2) { //nolint:staticcheck // A seed must repeat its result.
+			t.Errorf("%s: three seeds do not give three results, or one does not repeat", method)
 		}
 	}
 }

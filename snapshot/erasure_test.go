@@ -10,6 +10,8 @@ import (
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
+
+	"github.com/shoal/shoal/incremental"
 )
 
 func TestPowerCutsWhileErasingLoseNoRetainedStep(t *testing.T) {
@@ -47,4 +49,14 @@ func TestPowerCutsWhileErasingLoseNoRetainedStep(t *testing.T) {
 	for _, cut := range append(cuts, fs) {
 		must(t, sc.finish(t, cut, 13))
 	}
+}
+
+func TestARemovedNodeIsErasedWithNoFurtherCall(t *testing.T) {
+	batches := drifting(16)
+	batches[9] = append(batches[9], incremental.Event{Op: incremental.RemoveNode, Src: "n1", Time: batches[9][0].Time})
+	sc := newScript(t, testOptions(), batches)
+	sc.options.Retain = 4 * time.Hour
+	s, _ := sc.filled(t, vfs.NewMem(), sc.last())
+	eventually(t, "the erasure", func() bool { return bytes.Equal(s.Erasure().Position, positionOf(10)) })
+	must(t, s.Close())
 }

@@ -154,3 +154,21 @@ func continueFixture(t *testing.T, pastFile, dir string, archive Archive) {
 		follow(step)
 	}
 }
+
+func TestASettingThatAReleaseDidNotKnowNeedsARetune(t *testing.T) {
+	dir, o := t.TempDir(), testOptions()
+	must(t, os.CopyFS(dir, os.DirFS("testdata/v1/store")))
+	o.Tracking.MinEvidence = 1e6
+	_, _, err := Open(dir, o)
+	mentions(t, err, "--min-evidence=0", "--retune")
+
+	o.Retune = true
+	s, tracker, err := Open(dir, o)
+	must(t, err)
+	defer s.Close()
+	_, end := tracker.Last()
+	step := tracker.Step(end)
+	if step.Communities > 0 || len(step.Changes) == 0 || s.manifest.Format != laterFormat {
+		t.Errorf("the store has format %d, and its next step is %+v", s.manifest.Format, step)
+	}
+}
