@@ -17,7 +17,7 @@ var ErrUnknownNode = errors.New("unknown node")
 type Node struct {
 	Step uint64 `json:"step"`
 	ID   string `json:"id"`
-	// Home is nil if the node's group is too small to report.
+	// Home is nil if the node's group is too small or too weak to report.
 	Home        *uint64  `json:"home"`
 	Communities []uint64 `json:"communities"`
 }

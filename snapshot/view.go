@@ -26,7 +26,7 @@ type Community struct {
 
 // Node is where a node belongs.
 type Node struct {
-	// Home is 0 if the node's group is too small to report.
+	// Home is 0 if the node's group is too small or too weak to report.
 	Home uint64
 	// Communities holds the ids of all its communities, in order.
 	Communities []uint64

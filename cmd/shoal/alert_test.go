@@ -63,17 +63,19 @@ func TestTheAlertInTheDocsReportsPlantedCliques(t *testing.T) {
 	}
 	t.Parallel()
 	file, cliques := plantCliques(t, dataset.Path(t, "streams/collegemsg.csv.gz"), 10)
-	r := newRig(t, file, "--step", "1d", "--window", "30d")
 	page, err := os.ReadFile("../../docs/changes.md")
-	r.check(err)
-	alert := regexp.MustCompile(`(?s)### An alert for dense groups.*?\nshoal watch ([^\n]*)`).FindSubmatch(page)
+	if err != nil {
+		t.Fatal(err)
+	}
+	alert := regexp.MustCompile(`(?s)### An alert for dense groups.*?\nshoal run ([^\n]*)\nshoal watch ([^\n]*)`).FindSubmatch(page)
 	if alert == nil {
 		t.Fatal("docs/changes.md has no alert")
 	}
+	r := newRig(t, file, strings.Fields(string(alert[1]))...)
 	r.feed(r.kafka, "", r.file)
 	r.feed(r.kafka, r.closing(), "-")
 	r.start("--idle", "1h").ready()
-	printed := r.watchFrom(1, strings.Fields(string(alert[1]))...)
+	printed := r.watchFrom(1, strings.Fields(string(alert[2]))...)
 
 	// A community stands for a clique if it has an F1 of 0.8 when it is first shown.
 	found, reported, others := map[int]float64{}, map[uint64]bool{}, 0

@@ -18,7 +18,8 @@ func newInspectCommand(a *app) *cobra.Command {
 		Long: `Inspect reads a file (- is standard input) or, with none, the start of a topic.
 It prints the first events, the counts, the span of time and the rejects. It
 suggests a --step, a --window and --repeats, with its reasons, and says whether
-the graph then has any communities that chance does not explain. It changes nothing.`,
+the graph then has any communities that chance does not explain. If most of the
+graph is background, it suggests --min-evidence too. It changes nothing.`,
 		Example: `  shoal inspect contacts.csv
   shoal inspect --columns time,src,dst contacts.dat
   shoal inspect --kafka kafka:9092 --topic follows --src user.id --dst target.id`,

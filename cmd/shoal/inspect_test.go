@@ -209,7 +209,7 @@ func TestSuggestionFindsPlantedGroups(t *testing.T) {
 			t.Parallel()
 			file, groups := c.write(t)
 			a := suggest(t, file)
-			if w := a.tracking.Window; w < c.least || w > c.most || a.Structure.Verdict != "clear" || !strings.Contains(a.Suggested.Reason, c.why) {
+			if w := a.tracking.Window; w < c.least || w > c.most || a.tracking.MinEvidence > 0 || a.Structure.Verdict != "clear" || !strings.Contains(a.Suggested.Reason, c.why) {
 				t.Fatalf("want a window of %v to %v and %q: %+v", c.least, c.most, c.why, a)
 			}
 			steps, _ := a.follow(t, file)
@@ -236,7 +236,10 @@ func TestSuggestionOnARandomStreamIsThatThereIsNothingToFind(t *testing.T) {
 	if a.Structure.Verdict != "none" || a.tracking.Window > 5*aDay || !strings.Contains(a.Structure.Reason, "--method game") {
 		t.Fatalf("%+v", a)
 	}
-	steps, _ := a.follow(t, file, "--method", "game", "--step", "5d")
+	if steps, _ := a.follow(t, file); a.tracking.MinEvidence == 0 || len(steps[len(steps)-1].communities) > 0 {
+		t.Errorf("%s does not leave out the chance groups", a.Suggested.Flags)
+	}
+	steps, _ := a.follow(t, file, "--method", "game", "--step", "5d", "--min-evidence", "0")
 	if circles := slices.DeleteFunc(slices.Collect(maps.Values(steps[len(steps)-1].communities)), func(m []string) bool { return len(m) == 0 }); len(circles) < 5 {
 		t.Errorf("--method game finds %d circles", len(circles))
 	}

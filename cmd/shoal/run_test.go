@@ -175,6 +175,9 @@ func TestMetricsAndWarnings(t *testing.T) {
 	r.eventually("four steps to be published", func() bool {
 		return s.metric("shoal_store_last_step", "") == 4 && s.metric("shoal_publish_backlog_steps", "") == 0
 	})
+	if s.metric("shoal_phase_edges_total", `,phase="events"`) < 5 || s.metric("shoal_phase_seconds_total", `,phase="moves"`) <= 0 {
+		t.Error("the phases are not counted")
+	}
 	for series, want := range map[string]float64{
 		`shoal_events_total ,outcome="applied"`: 4, `shoal_events_total ,outcome="self_loop"`: 1,
 		`shoal_events_total ,outcome="absent"`: 1, `shoal_events_total ,outcome="rejected"`: 0,

@@ -1,12 +1,11 @@
-"""Raises an alert when a strong new community appears.
+"""Raises an alert when a community appears that was not there before.
 
-A community is new if it was born, or came back, after this program started. It
-raises one alert, at the first change that leaves it large and strong enough.
+Run the service with --min-evidence, so that it tells only of real communities. One
+is new if it was born, split off or came back after this program started.
 """
 
 import asyncio
 import json
-import math
 from contextlib import aclosing
 
 import nats
@@ -20,10 +19,7 @@ def alert(change: Line, members: set[str]) -> None:
 
 
 async def main() -> None:
-    parser = arguments(__doc__)
-    parser.add_argument("--min-members", type=int, default=10)
-    parser.add_argument("--min-strength", type=float, default=35, help="in bits")
-    args = parser.parse_args()
+    args = arguments(__doc__).parse_args()
 
     known: set[int] = set()
     async with (
@@ -37,12 +33,7 @@ async def main() -> None:
                 community = change["community"]
                 if change["size"] == 0:
                     known.discard(community)
-                elif (
-                    community not in known
-                    and change["size"] >= args.min_members
-                    # Steps from before an upgrade have no strength.
-                    and change.get("strength", -math.inf) >= args.min_strength
-                ):
+                elif community not in known:
                     known.add(community)
                     alert(change, copy.members[community])
             if copy.step >= args.until_step:

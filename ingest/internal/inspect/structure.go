@@ -20,6 +20,8 @@ const (
 	clearShare = 1.0 / 3
 	// A window shows a structure once it has this part of the share that the best has.
 	nearlyAll = 0.8
+	// In a graph of under leastForEvidence nodes, even real groups fall short of chanceBits.
+	leastForEvidence = 100
 	// trialEvents is about how many events are tried for one window.
 	trialEvents = 300_000
 )
@@ -39,6 +41,8 @@ type Structure struct {
 	Strength    float64 `json:"strength"`
 	Share       float64 `json:"share"`
 	Reason      string  `json:"reason"`
+
+	background int // the nodes that are in no community with a strength above zero
 }
 
 // Try finds out whether the graph has structure under the suggested settings. If that
@@ -73,7 +77,18 @@ func (s *Summary) Try(trial Trial) error {
 	}
 	s.Structure = &found[chosen]
 	s.Structure.explain(s.tried(windows[chosen]))
+	s.suggestMinEvidence()
 	return nil
+}
+
+// suggestMinEvidence spares subscribers the chance groups of a graph that is mostly background.
+func (s *Summary) suggestMinEvidence() {
+	found := s.Structure
+	if found.Nodes < leastForEvidence || found.Verdict == "clear" && 2*found.background <= found.Nodes {
+		return
+	}
+	s.Suggested.MinEvidence = chanceBits
+	s.Suggested.add(fmt.Sprint("--min-evidence ", chanceBits), "most of the graph is background, whose chance groups would fill the output")
 }
 
 // structureIn returns the median of what is found at some moments.
@@ -99,9 +114,12 @@ func (s *Summary) structureIn(window time.Duration, trial Trial) (Structure, err
 }
 
 func structureOf(step incremental.Step) Structure {
-	s := Structure{Nodes: step.Nodes, Edges: step.Edges}
+	s := Structure{Nodes: step.Nodes, Edges: step.Edges, background: step.Nodes}
 	members := 0
 	for _, c := range step.Changes {
+		if c.Strength > 0 {
+			s.background -= c.Size
+		}
 		if c.Strength > 0 && 2*c.Size <= step.Nodes {
 			s.Communities++
 			s.Strength += c.Strength

@@ -27,11 +27,12 @@ const (
 
 // Suggestion is settings to start with.
 type Suggestion struct {
-	Step       string `json:"step,omitempty"`
-	StepEvents int64  `json:"step_events,omitempty"`
-	Window     string `json:"window,omitempty"`
-	Repeats    string `json:"repeats,omitempty"`
-	Flags      string `json:"flags"`
+	Step        string `json:"step,omitempty"`
+	StepEvents  int64  `json:"step_events,omitempty"`
+	Window      string `json:"window,omitempty"`
+	Repeats     string `json:"repeats,omitempty"`
+	MinEvidence int    `json:"min_evidence,omitempty"`
+	Flags       string `json:"flags"`
 	// Reason is all reasons in one line.
 	Reason string `json:"reason"`
 

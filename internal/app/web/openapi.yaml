@@ -521,7 +521,7 @@ components:
   schemas:
     Time: {type: string, format: date-time, description: "The end of the step, in UTC. Absent for input with no times."}
     Next: {type: string, description: "The after of the next page. Absent on the last."}
-    Home: {type: integer, nullable: true, description: "The node's main community, or null if its group is too small to report."}
+    Home: {type: integer, nullable: true, description: "The node's main community, or null if its group is too small or too weak to report."}
     Kind: {type: string, enum: [birth, return, grow, shrink, shift, split, merge, death]}
     Ids: {type: array, items: {type: integer}}
     Names: {type: array, items: {type: string}}
@@ -809,7 +809,7 @@ components:
       properties:
         id: {type: string}
         degree: {type: number, description: "The total weight of its edges."}
-        home: {type: integer, description: "Zero if its group is too small to report."}
+        home: {type: integer, description: "Zero if its group is too small or too weak to report."}
 
     Edge:
       type: object

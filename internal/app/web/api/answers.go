@@ -84,7 +84,7 @@ type Circles struct {
 	Paged
 }
 
-// Place is where a node belongs. Home is nil if its group is too small.
+// Place is where a node belongs. Home is nil if its group is too small or too weak.
 type Place struct {
 	Home        *uint64  `json:"home"`
 	Communities []uint64 `json:"communities"`
@@ -237,7 +237,7 @@ type Drawing struct {
 	Edges   []Edge   `json:"edges"`
 }
 
-// Member is a node of a drawing. Home is 0 if its group is too small to report.
+// Member is a node of a drawing. Home is 0 if its group is too small or too weak to report.
 type Member struct {
 	ID     string  `json:"id"`
 	Degree float64 `json:"degree"`

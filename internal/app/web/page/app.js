@@ -71,7 +71,7 @@ async function loadChart() {
   if (!flow.totals) {
     announceFirstStep(flow.waiting);
   } else if (flow.bands.length === 0) {
-    frame.announce("No communities in these steps", note(only ? "None of the pinned ones was alive." : view.sort ? "None is better than chance." : "No group of connected nodes reaches --min-size."));
+    frame.announce("No communities in these steps", note(only ? "None of the pinned ones was alive." : view.sort ? "None is better than chance." : "No group reaches --min-size and --min-evidence."));
   } else {
     frame.announce();
   }

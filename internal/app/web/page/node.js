@@ -78,7 +78,7 @@ export function nodePanel(id, profile, context) {
     note("Node", name && " ", name && html("bdi", {}, id), now && ` · ${when(now)}`),
     absence && html("p", {}, absence),
     (now || former.length > 0) && html("dl", { class: "passage" },
-      now && [html("dt", {}, "home"), html("dd", {}, now.home ? communityLink(now.home, context) : "a group too small to report")],
+      now && [html("dt", {}, "home"), html("dd", {}, now.home ? communityLink(now.home, context) : "a group too small or too weak to report")],
       guestOf.length > 0 && [html("dt", {}, "also in"), html("dd", {}, list(guestOf, context, communityLink))],
       former.length > 0 && [html("dt", {}, "was in"), html("dd", {}, list(former, context, communityLink))]),
     now && profile.ties && ties(profile.ties, now.home, context),

@@ -121,7 +121,7 @@ const source = {
 function show() {
   const chart = charts[frame.view.sort ?? "size"];
   frame.show(chart);
-  const reason = charts.size.bands.length > 0 ? "None is better than chance." : "No group of connected nodes reached --min-size.";
+  const reason = charts.size.bands.length > 0 ? "None is better than chance." : `No group reached --min-size${origin.settings["min-evidence"] === "0" ? "" : " and --min-evidence"}.`;
   frame.announce(chart.bands.length > 0 ? undefined : "No communities", note(reason));
 }
 
