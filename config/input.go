@@ -34,6 +34,9 @@ type Input struct {
 	// Bipartite says that the two ends are different kinds of thing. Each id then
 	// gets the name of its column or its path in front, as in "user:7".
 	Bipartite bool
+	// Actions says that the ends are an actor and an object, which a header may call so.
+	// It has no flag here: the commands give it that of Tracking.
+	Actions bool
 	// Collections is what the jetstream format takes: "follows", "likes",
 	// "reposts" or "replies".
 	Collections []string
@@ -174,6 +177,8 @@ func (in Input) validateMapping() error {
 		return errors.New("--src and --dst name the same field")
 	case in.End != "" && in.End != "-" && in.End == in.Time:
 		return errors.New("--time and --end name the same field")
+	case in.Actions && in.Bipartite:
+		return errors.New("--bipartite does not go with --actions or --within, which keep actors and objects apart themselves: drop it")
 	case in.Format == "debezium" && (in.Src == "" || in.Dst == ""):
 		return errors.New("--format debezium needs --src and --dst, the columns that hold an edge's ends")
 	case in.Format == "debezium" && in.Op != "":

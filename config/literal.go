@@ -10,8 +10,10 @@ import (
 // functions that take a Tracking call it themselves.
 //
 // A literal is known by a method that has no parameters at all. Settings that
-// began as DefaultTracking are returned as they are, so a zero in them is meant.
+// began as DefaultTracking are returned as they are, so a zero in them is meant. Both
+// kinds get what Within implies.
 func (t Tracking) WithDefaults() Tracking {
+	t = t.withImplied()
 	if t.Methods.OCEO != (OCEO{}) && t.Methods.Pareto != (Pareto{}) {
 		return t
 	}

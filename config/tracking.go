@@ -34,6 +34,16 @@ type Tracking struct {
 	Repeats string
 	// Directed makes a to b and b to a two edges.
 	Directed bool
+	// Actions makes each event an action of its Src, an actor, on its Dst, an object. Only
+	// actors are then nodes, and objects tie those who act on them.
+	Actions bool
+	// Within, if above zero, implies Actions. It ties only actors who meet, by acting on one
+	// object at most this far apart.
+	Within time.Duration
+	// MinShared is on how many objects two actors must meet to be tied. Zero means 3.
+	MinShared int
+	// Crowds lets actors meet on an object that was as busy before. It is --bursts=false.
+	Crowds bool
 	// Method is "evidence", "game", "codeseg", "oceo", "cdep" or "pareto". If empty, a
 	// stored graph keeps its method and that method's parameters, and a new graph
 	// gets the one that MethodOrDefault returns.
@@ -88,6 +98,7 @@ func (t *Tracking) Flags(fs *pflag.FlagSet) {
 	fs.StringVar(&t.Repeats, "repeats", t.Repeats, "`RULE` for an edge that is added again, whose weight is then the latest, the sum, or log2(1 + sum): "+strings.Join(repeats, ", "))
 	fs.Uint64Var(&t.Seed, "seed", t.Seed, "seed of all randomness; under evidence and game, each above 1 plays the nodes in another order, while codeseg and cdep use none")
 	fs.StringVar(&t.Graph, "graph", t.Graph, "`NAME` of the graph in subjects, routes and output")
+	t.ActionFlags(fs)
 	t.Methods.flags(fs)
 }
 
@@ -130,5 +141,5 @@ func (t Tracking) Validate() error {
 	case !(t.MinEvidence >= 0) || math.IsInf(t.MinEvidence, 0):
 		return errors.New("--min-evidence must be a finite number of bits, or 0 to report all")
 	}
-	return cmp.Or(t.validateCalendar(), t.Methods.validate(t.MethodOrDefault()))
+	return cmp.Or(t.validateCalendar(), t.validateActions(), t.Methods.validate(t.MethodOrDefault()))
 }

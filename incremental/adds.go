@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/shoal/shoal/incremental/internal/actions"
 	"github.com/shoal/shoal/incremental/internal/graph"
 	"github.com/shoal/shoal/internal/base/cut"
 )
@@ -12,12 +13,13 @@ import (
 // Adds yields the live adds after the last step, as events that give an empty
 // tracker with the same settings the same graph, in this order or in order of time.
 //
-// Only a tracker with a window keeps times. Where adds of one edge arrived out of
-// order under the rule "latest", the last to arrive takes the latest time, or sorting
-// would change the edge's weight.
+// Under Actions, they are the live actions. Only a tracker with a window or with Within
+// keeps times. Where the adds of one edge are out of order under the rule "latest", as an
+// earlier release left them, the last takes the latest time, or sorting would change the
+// edge's weight.
 func (t *Tracker) Adds() iter.Seq[Event] {
 	return func(yield func(Event) bool) {
-		g := t.graph
+		g := t.ledger
 		for edge, adds := range g.LiveAdds() {
 			for i, a := range adds {
 				if g.Repeats == graph.Latest && i > 0 && i == len(adds)-1 {
@@ -28,6 +30,9 @@ func (t *Tracker) Adds() iter.Seq[Event] {
 					}
 				}
 				e := Event{Src: g.Name(edge[0]), Dst: g.Name(edge[1]), Weight: shortest(a.Weight), ID: a.ID}
+				if t.actions != nil {
+					e.Src, e.Dst = actions.Unmark(e.Src), actions.Unmark(e.Dst)
+				}
 				if g.Expiring && a.At != cut.Never {
 					e.Time = time.Unix(0, a.At).UTC()
 				}

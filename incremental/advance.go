@@ -47,19 +47,24 @@ func (t *Tracker) StepContext(ctx context.Context, end time.Time) (Step, error) 
 		if end = end.UTC(); end.Before(t.end) {
 			end = t.end
 		}
-		cutoff, at = cut.Nanos(end.Add(-t.settings.Window)), cut.Nanos(end)
+		at = cut.Nanos(end)
+		if t.settings.Window > 0 {
+			cutoff = cut.Nanos(end.Add(-t.settings.Window))
+		}
 	}
 	t.cover.Refresh()
-	t.graph.EndBefore(cut.Nanos(end))
-	delta := t.graph.Apply(cutoff)
+	t.ledger.EndBefore(cut.Nanos(end))
+	applied := t.ledger.Apply(cutoff)
 	t.graph.Meter.End(work.Events)
 
 	t.last = outcome{whole: t.retuned != unchanged, erases: t.erasing}
-	var err error
-	parallel.Beside(
-		func() { err = t.graph.Meter.Run(ctx, func() { t.regroup(delta) }) },
-		func() { t.census.FollowEdges(delta) },
-	)
+	delta, err := t.tie(ctx, applied)
+	if err == nil {
+		parallel.Beside(
+			func() { err = t.graph.Meter.Run(ctx, func() { t.regroup(delta) }) },
+			func() { t.census.FollowEdges(delta) },
+		)
+	}
 	if err != nil {
 		t.interrupted = fmt.Errorf("%w: %w", ErrInterrupted, err)
 		return Step{}, t.interrupted
@@ -69,7 +74,7 @@ func (t *Tracker) StepContext(ctx context.Context, end time.Time) (Step, error) 
 	t.number, t.end, t.unnamed, t.last.made = t.number+1, end, false, true
 	t.last.step = Step{
 		Number: t.number, Time: end, Changes: t.named(t.follow(t.commit(), at)),
-		Events: t.staged, SelfLoops: delta.SelfLoops, Absent: delta.Absent, Expired: delta.Expired,
+		Events: t.staged, SelfLoops: applied.SelfLoops, Absent: applied.Absent, Expired: applied.Expired,
 		Nodes: t.graph.NodeCount(), Edges: t.graph.EdgeCount(), Communities: t.lineage.Count(),
 		Entropy: t.census.Entropy(), Modularity: t.census.Modularity(),
 	}
@@ -77,6 +82,19 @@ func (t *Tracker) StepContext(ctx context.Context, end time.Time) (Step, error) 
 	t.shrink()
 	t.graph.Meter.End(work.Changes)
 	return t.last.step, nil
+}
+
+// tie returns the step of the graph that follows from one of the ledger.
+func (t *Tracker) tie(ctx context.Context, applied *graph.Delta) (*graph.Delta, error) {
+	if t.actions == nil {
+		return applied, nil
+	}
+	if err := t.graph.Meter.Run(ctx, func() { t.actions.Follow(applied, t.retuned == newMethodSettings) }); err != nil {
+		return nil, err
+	}
+	delta := t.graph.Apply(cut.NoTime)
+	t.graph.Meter.End(work.Ties)
+	return delta, nil
 }
 
 // regroup has the method bring the cover up to date with the graph.
@@ -129,8 +147,8 @@ func (t *Tracker) report(done, total int) {
 
 // OnWork asks for a report as each phase of a step ends, with the number of edges that
 // the phase has read. Members and other entries of lists count as edges. The phases are
-// "events", "moves", "search", "reviews", "cuts" and "changes". A step may skip one or
-// come back to it, and a later release may have others.
+// "events", "ties", "moves", "search", "reviews", "cuts" and "changes". A step may skip one
+// or come back to it, and a later release may have others.
 //
 // Reports are made on the goroutine that called Step, so the time since the last one is
 // that of the phase. The counts may differ after a restart.

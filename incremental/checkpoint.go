@@ -25,7 +25,7 @@ type Checkpoint struct {
 
 	tracker    *Tracker
 	head, tail []byte
-	graph      *graph.Frozen
+	graphs     []*graph.Frozen
 }
 
 // Checkpoint calls use with the state after the last step, and returns its error. Unlike
@@ -40,7 +40,9 @@ func (t *Tracker) Checkpoint(use func(*Checkpoint) error) error {
 	defer func() {
 		t.writing.Lock()
 		defer t.writing.Unlock()
-		c.graph.Thaw()
+		for _, g := range c.graphs {
+			g.Thaw()
+		}
 	}()
 	return use(c)
 }
@@ -55,7 +57,19 @@ func (t *Tracker) freeze() (*Checkpoint, error) {
 	t.saveFormat(&head, plainFormat, true)
 	t.saveHeader(&head)
 	t.saveGroups(&tail, true)
-	return &Checkpoint{t.number, t.retuned != unchanged, t, head.Buf, tail.Buf, t.graph.Freeze()}, nil
+	c := &Checkpoint{Step: t.number, Retuned: t.retuned != unchanged, tracker: t, head: head.Buf, tail: tail.Buf}
+	for _, g := range t.graphs() {
+		c.graphs = append(c.graphs, g.Freeze())
+	}
+	return c, nil
+}
+
+// copied returns about how many bytes steps have had to copy for the checkpoint's sake.
+func (c *Checkpoint) copied() (bytes int) {
+	for _, g := range c.graphs {
+		bytes += g.Copied()
+	}
+	return bytes
 }
 
 // Write writes the checkpoint for Restore, once. It has no checksum: that is for whoever
@@ -64,16 +78,19 @@ func (c *Checkpoint) Write(out io.Writer) (err error) {
 	w, lock := wire.Writer{Buf: c.head}, &c.tracker.writing
 	lock.Lock()
 	piece := leastPiece
-	c.graph.Save(&w, func() bool {
+	pause := func() bool {
 		if err == nil && len(w.Buf) >= piece {
-			copied := c.graph.Copied()
+			copied := c.copied()
 			lock.Unlock()
 			_, err = out.Write(w.Buf)
 			lock.Lock()
-			w.Buf, piece = w.Buf[:0], max(leastPiece, pieceRatio*(c.graph.Copied()-copied))
+			w.Buf, piece = w.Buf[:0], max(leastPiece, pieceRatio*(c.copied()-copied))
 		}
 		return err == nil
-	})
+	}
+	for _, g := range c.graphs {
+		g.Save(&w, pause)
+	}
 	lock.Unlock()
 	for _, rest := range [][]byte{w.Buf, c.tail} {
 		if err == nil {

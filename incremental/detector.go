@@ -1,8 +1,8 @@
 package incremental
 
 import (
+	"context"
 	"iter"
-	"math"
 	"slices"
 	"time"
 
@@ -48,8 +48,8 @@ func (d *Detector) OnProgress(report func(done, total int)) { d.tracker.OnProgre
 // slice that holds until the next. It may be called only once.
 func (d *Detector) Detect() iter.Seq[[]string] {
 	t := d.tracker
-	t.graph.EndBefore(cut.Nanos(d.latest))
-	delta := t.graph.Apply(math.MinInt64)
+	t.ledger.EndBefore(cut.Nanos(d.latest))
+	delta, _ := t.tie(context.Background(), t.ledger.Apply(cut.NoTime)) // it fails only if the context ends
 	t.graph.DropEvents()
 	t.cover.Follow(delta)
 	if !delta.Empty() {

@@ -5,47 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/incremental/internal/graph"
 	"github.com/shoal/shoal/internal/base/cut"
 	"github.com/shoal/shoal/internal/base/wire"
 	"github.com/shoal/shoal/internal/settings"
 )
-
-// Checkpoints and records begin with their format. Both go on with the step's
-// number and end, then the graph, the cover, the lineage and the sections.
-const (
-	plainFormat = 1
-	// wholeRecord is a record that holds what a checkpoint does, for a step that
-	// cannot be told as a difference from the one before.
-	wholeRecord = 2
-	// withEnds is added to either if the data holds the end of an add. It is read the
-	// same way, but a release that would keep such adds for ever refuses it.
-	withEnds   = 2
-	lastFormat = wholeRecord + withEnds
-)
-
-func (t *Tracker) saveFormat(w *wire.Writer, format uint64, whole bool) {
-	if t.graph.WritesEnds(whole) {
-		format += withEnds
-	}
-	w.Uint(format)
-}
-
-// loadFormat returns plainFormat or wholeRecord.
-func loadFormat(r *wire.Reader) (uint64, error) {
-	switch format := r.Uint(); {
-	case r.Err() != nil:
-		return 0, r.Err()
-	case format < plainFormat || format > lastFormat:
-		return 0, fmt.Errorf("it has format %d, and this release reads up to format %d", format, lastFormat)
-	case format > wholeRecord:
-		return format - withEnds, nil
-	default:
-		return format, nil
-	}
-}
 
 // unlabelledMethod was the default of the releases that stored no settings.
 const unlabelledMethod = "game"
@@ -86,7 +54,7 @@ func Restore(settings config.Tracking, checkpoint io.Reader) (*Tracker, error) {
 }
 
 func (t *Tracker) restore(r *wire.Reader) error {
-	if format, err := loadFormat(r); err != nil {
+	if format, err := t.loadFormat(r); err != nil {
 		return err
 	} else if format != plainFormat {
 		return errors.New("it has the format of a record")
@@ -112,7 +80,7 @@ func (t *Tracker) Redo(record []byte) error {
 }
 
 func (t *Tracker) redo(r *wire.Reader) error {
-	format, err := loadFormat(r)
+	format, err := t.loadFormat(r)
 	header := *r
 	switch number := header.Uint(); {
 	case err != nil:
@@ -144,13 +112,18 @@ func (t *Tracker) redo(r *wire.Reader) error {
 
 func (t *Tracker) save(w *wire.Writer, whole bool) {
 	t.saveHeader(w)
-	if whole {
-		t.graph.Save(w)
-	} else {
-		t.graph.SaveStep(w)
+	for _, g := range t.graphs() {
+		if whole {
+			g.Save(w)
+		} else {
+			g.SaveStep(w)
+		}
 	}
 	t.saveGroups(w, whole)
 }
+
+// graphs lists the ledger, if it is a graph of its own, and then the graph.
+func (t *Tracker) graphs() []*graph.Graph { return slices.Compact([]*graph.Graph{t.ledger, t.graph}) }
 
 func (t *Tracker) saveHeader(w *wire.Writer) {
 	w.Uint(t.number)
@@ -175,8 +148,13 @@ func (t *Tracker) loadParts(r *wire.Reader, whole bool) (storedSections, error) 
 	t.number, t.end = r.Uint(), time.Unix(r.Int(), int64(r.Index(1e9))).UTC()
 	parts := []func(*wire.Reader) error{t.graph.Load, t.cover.Load, t.lineage.Load}
 	if !whole {
-		t.graph.EndBefore(cut.Nanos(t.end))
+		t.ledger.EndBefore(cut.Nanos(t.end))
 		parts[0], parts[1] = t.graph.Redo, t.cover.Redo
+	}
+	if t.actions != nil && whole {
+		parts = slices.Insert(parts, 0, t.ledger.Load)
+	} else if t.actions != nil {
+		parts = slices.Insert(parts, 0, t.actions.Redo)
 	}
 	for _, part := range parts {
 		if err := part(r); err != nil {

@@ -28,6 +28,7 @@ const (
 	roomTag      = 5
 	raisedTag    = 6
 	dormantTag   = 7
+	actionsTag   = 8
 )
 
 // section is left out if save writes nothing, and load is then not called.
@@ -47,6 +48,9 @@ func (t *Tracker) sections(whole bool) []section {
 	}
 	if whole {
 		list = append(list, section{roomTag, t.lineage.SaveRoom, t.lineage.LoadRoom})
+	}
+	if whole && t.actions != nil {
+		list = append(list, section{actionsTag, t.actions.Save, t.actions.Load})
 	}
 	if m, ok := t.method.(method.Stateful); ok {
 		list = append(list, methodSection(m, whole, t.last.played))

@@ -1,6 +1,10 @@
 package incremental
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/shoal/shoal/incremental/internal/graph"
+)
 
 // The parts keep arrays and tables as large as the graph has ever been, and some
 // passes walk all node numbers. So when most of the graph has gone, the parts are
@@ -16,19 +20,25 @@ const (
 
 // size is roughly the memory that the state needs, in edges.
 func (t *Tracker) size() int {
-	return nodeSize*t.graph.NodeCount() + t.graph.EdgeCount() + t.graph.AddCount() + t.lineage.Remembered()
+	size := sizeOf(t.graph) + t.lineage.Remembered()
+	if t.actions != nil {
+		size += sizeOf(t.ledger) + t.actions.Size()
+	}
+	return size
 }
 
-// sparse reports whether the nodes should be renumbered. Methods break ties by
+func sizeOf(g *graph.Graph) int { return nodeSize*g.NodeCount() + g.EdgeCount() + g.AddCount() }
+
+// sparse reports whether the nodes of a graph should be renumbered. Methods break ties by
 // number, so it depends only on stored state, and never on restarts.
-func (t *Tracker) sparse() bool {
-	free := t.graph.Span() - t.graph.NodeCount()
-	return free >= minFreeNumbers && t.graph.Span() > shrinkFactor*t.graph.NodeCount() && nodeSize*free > t.size()
+func (t *Tracker) sparse(g *graph.Graph) bool {
+	free := g.Span() - g.NodeCount()
+	return free >= minFreeNumbers && g.Span() > shrinkFactor*g.NodeCount() && nodeSize*free > t.size()
 }
 
 // shrink ends a step. Unless it renumbers, it changes no more than a restart would.
 func (t *Tracker) shrink() {
-	size, renumber := t.size(), t.sparse()
+	size, renumber := t.size(), t.sparse(t.graph) || t.sparse(t.ledger)
 	t.peak = max(t.peak, size)
 	if !renumber && (t.peak < minPeak || t.peak < shrinkFactor*size) {
 		return
@@ -55,6 +65,9 @@ func (t *Tracker) renumber() {
 		t.lineage.KeepRoom()
 	}
 	t.lineage.Renumber(t.cover.Renumber(t.graph.Renumber()))
+	if t.actions != nil {
+		t.ledger.Renumber()
+	}
 	t.method = nil // its state goes by the old numbers
 	t.last.whole = true
 }

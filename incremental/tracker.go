@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/shoal/shoal/config"
+	"github.com/shoal/shoal/incremental/internal/actions"
 	"github.com/shoal/shoal/incremental/internal/census"
 	"github.com/shoal/shoal/incremental/internal/cover"
 	"github.com/shoal/shoal/incremental/internal/graph"
@@ -20,6 +21,9 @@ import (
 // except that a checkpoint may be written meanwhile.
 type Tracker struct {
 	settings config.Tracking // with the method named
+	// ledger takes the events. It is the graph itself, unless they are actions.
+	ledger   *graph.Graph
+	actions  *actions.Stage // nil unless they are
 	graph    *graph.Graph
 	cover    *cover.Cover
 	census   *census.Census
@@ -67,11 +71,14 @@ func (t *Tracker) build(settings config.Tracking) (err error) {
 	settings = settings.WithDefaults()
 	settings.Method = settings.MethodOrDefault()
 	t.settings, t.peak = settings, 0
-	t.graph = graph.New(graph.Options{
-		Directed: settings.Directed,
-		Repeats:  repeats[settings.Repeats],
-		Expiring: settings.Window > 0,
-	})
+	if settings.Actions {
+		t.graph = graph.New(graph.Options{})
+		t.actions = actions.New(settings, t.graph)
+		t.ledger = t.actions.Actions
+	} else {
+		t.graph = graph.New(graph.Options{Directed: settings.Directed, Repeats: repeats[settings.Repeats], Expiring: settings.Window > 0})
+		t.ledger = t.graph
+	}
 	t.graph.Meter.Report = t.work
 	t.cover = cover.New(t.graph)
 	t.census = census.New(t.graph, t.cover)
@@ -107,9 +114,12 @@ func (t *Tracker) Add(events ...Event) error {
 		for i := range run {
 			names[2*i], names[2*i+1] = run[i].Src, run[i].Dst
 		}
-		t.graph.PrefetchNames(names[:2*len(run)])
+		if t.actions != nil {
+			actions.Mark(names[:2*len(run)])
+		}
+		t.ledger.PrefetchNames(names[:2*len(run)])
 		for i := range run {
-			t.stage(&run[i])
+			t.stage(&run[i], names[2*i], names[2*i+1])
 		}
 	}
 	if len(events) > 0 {
@@ -124,36 +134,37 @@ func (t *Tracker) Add(events ...Event) error {
 func (t *Tracker) Clear() {
 	t.writing.Lock()
 	defer t.writing.Unlock()
-	t.graph.RemoveAll()
+	t.ledger.RemoveAll()
 	t.cleared = true
 }
 
 // midStep reports whether anything is staged.
 func (t *Tracker) midStep() bool { return t.staged > 0 || t.cleared }
 
-func (t *Tracker) stage(e *Event) {
+// stage gives the ledger an event, whose ends have these names there.
+func (t *Tracker) stage(e *Event, src, dst string) {
 	if e.Op == Add {
-		t.graph.AddUntil(e.Src, e.Dst, e.weight(), t.eventTime(e), e.end(), e.ID)
+		t.ledger.AddUntil(src, dst, e.weight(), t.eventTime(e), e.end(), e.ID)
 		return
 	}
-	t.graph.DateRemovals(t.eventTime(e))
+	t.ledger.DateRemovals(t.eventTime(e))
 	switch {
 	case e.Op == RemoveNode:
-		t.graph.RemoveNode(e.Src)
+		t.ledger.RemoveNode(src)
 		t.erasing = true
 	case e.Op == RemovePrefix:
-		t.graph.RemovePrefix(e.Src, e.ID)
+		t.ledger.RemovePrefix(src, e.ID)
 	case e.ID != "":
-		t.graph.RemoveByID(e.ID)
+		t.ledger.RemoveByID(e.ID)
 	default:
-		t.graph.Remove(e.Src, e.Dst)
+		t.ledger.Remove(src, dst)
 	}
 }
 
 // eventTime is cut.Never for an event whose time is absent or of no use. Such an
 // add cannot expire, and such a removal spares nothing.
 func (t *Tracker) eventTime(e *Event) int64 {
-	if t.settings.Window == 0 || e.Time.IsZero() {
+	if !t.ledger.Expiring || e.Time.IsZero() {
 		return cut.Never
 	}
 	return cut.Nanos(e.Time)
@@ -166,10 +177,10 @@ func (t *Tracker) Last() (number uint64, end time.Time) { return t.number, t.end
 // of the window or of the add's own end, if there is such an add.
 func (t *Tracker) NextExpiry() (time.Time, bool) {
 	var next time.Time
-	if at := t.graph.Oldest(); at != cut.Never {
+	if at := t.ledger.Oldest(); at != cut.Never && t.settings.Window > 0 {
 		next = time.Unix(0, at+1).Add(t.settings.Window).UTC()
 	}
-	if end := t.graph.NextEnd(); end != cut.Never && (next.IsZero() || end < cut.Nanos(next)) {
+	if end := t.ledger.NextEnd(); end != cut.Never && (next.IsZero() || end < cut.Nanos(next)) {
 		next = cut.Time(end + 1)
 	}
 	return next, !next.IsZero()

@@ -20,7 +20,7 @@ func OfMethod(name string) bool { return name == "method" || IsParameter(name) }
 
 // Steers reports whether a flag decides which groups the method finds in a graph.
 func Steers(name string) bool {
-	return OfMethod(name) || name == "resolution" || name == "overlap" || name == "seed"
+	return OfMethod(name) || name == "resolution" || name == "overlap" || name == "seed" || name == "min-shared"
 }
 
 // Retunable reports whether a flag can change while the graph stays as it is.

@@ -3,13 +3,16 @@ package settings
 import (
 	"encoding/json"
 	"maps"
+	"slices"
 
 	"github.com/shoal/shoal/config"
 )
 
 // later has the flags that some release does not know, with their defaults. What such a
 // release stored was made as if they had those.
-var later = Of(config.DefaultTracking()).Only(func(name string) bool { return name == "min-evidence" })
+var later = Of(config.DefaultTracking()).Only(func(name string) bool {
+	return slices.Contains([]string{"min-evidence", "actions", "within", "min-shared", "bursts"}, name)
+})
 
 // Complete returns stored values with the flags that their release did not know.
 func (v Values) Complete() Values {

@@ -36,6 +36,7 @@ func bind(t *config.Tracking) *pflag.FlagSet {
 
 // Of returns all settings, but for the parameters of methods that are not in use.
 func Of(t config.Tracking) Values {
+	t = t.WithDefaults()
 	t.Method = t.MethodOrDefault()
 	v := Values{}
 	bind(&t).VisitAll(func(f *pflag.Flag) {

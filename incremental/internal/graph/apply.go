@@ -14,6 +14,7 @@ func (g *Graph) Apply(cutoff int64) *Delta {
 	d.reset(g.edgeCount == 0)
 	d.SelfLoops, d.Absent = s.selfLoops, s.absent
 	s.applied, s.cutoff = true, cutoff
+	g.ledger.noting, g.ledger.changes = g.NoteAdds, dense.Reuse(g.ledger.changes)
 
 	g.numberNewNodes()
 	if !d.Cold || !g.loadInBulk() {
@@ -30,6 +31,9 @@ func (g *Graph) Apply(cutoff int64) *Delta {
 	g.finishDelta()
 	return d
 }
+
+// Delta returns that of the last step.
+func (g *Graph) Delta() *Delta { return &g.delta }
 
 func (g *Graph) applyInOrder() {
 	rest, position, replacements := g.stage.details, 0, map[int][]event{}

@@ -47,6 +47,8 @@ type Options struct {
 	Repeats  Repeats
 	// Expiring is set if Apply is given cut-off times.
 	Expiring bool
+	// NoteAdds is set if the caller wants AddChanges.
+	NoteAdds bool
 }
 
 // Graph is a weighted graph without self-loops. A node exists while it has an

@@ -34,6 +34,9 @@ type ledger struct {
 	// sums has exact running sums for the edges with too many adds to walk.
 	sums map[uint64]*big.Float
 
+	noting  bool
+	changes []AddChange // of the last step
+
 	frozen *Frozen
 }
 
@@ -127,6 +130,7 @@ func (l *ledger) push(a add, weight float64, id string) uint32 {
 	}
 	l.frozen.leaveOut(i)
 	l.adds[i] = a
+	l.note(a, false)
 	l.count++
 	if a.at != cut.Never {
 		l.latest = max(l.latest, a.at)
@@ -167,6 +171,7 @@ func (l *ledger) drop(i uint32) (pair uint64) {
 		delete(l.ids, i)
 	}
 	l.ends.Remove(i)
+	l.note(l.adds[i], true)
 	l.adds[i] = spareAdd
 	l.weights.set(i, 0)
 	l.links.set(i, links{})

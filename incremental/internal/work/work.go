@@ -13,6 +13,7 @@ import (
 // The phases of a step, in the order in which they first come.
 const (
 	Events  = "events"  // apply the events to the graph
+	Ties    = "ties"    // turn actions into ties
 	Moves   = "moves"   // move nodes; all that the papers' methods do counts here
 	Search  = "search"  // look for dense groups around new edges
 	Reviews = "reviews" // split and merge groups, or cluster the whole graph
