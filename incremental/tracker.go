@@ -92,7 +92,7 @@ func (t *Tracker) build(settings config.Tracking) (err error) {
 }
 
 func (t *Tracker) methodFor(c *cover.Cover) (method.Method, error) {
-	return newMethod(method.Env{Settings: t.settings, Graph: t.graph, Cover: c, Progress: t.report})
+	return newMethod(method.Env{Settings: t.settings, Graph: t.graph, Cover: c, Excerpt: t.settings.Within > 0, Progress: t.report})
 }
 
 // Settings returns those of the next step. They always name the method.

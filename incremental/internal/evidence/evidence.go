@@ -21,6 +21,8 @@ type Method struct {
 	payoff
 	g          *graph.Graph
 	resolution float64
+	// population is how many times as large as the graph the whole is that chance draws from.
+	population int
 
 	tiny bool // see tiny.go
 	game *game.Game
@@ -34,7 +36,10 @@ type Method struct {
 
 // New returns the method.
 func New(env method.Env) *Method {
-	m := &Method{Engine: play.NewEngine(env), g: env.Graph, resolution: cmp.Or(env.Settings.Resolution, 1)}
+	m := &Method{Engine: play.NewEngine(env), g: env.Graph, resolution: cmp.Or(env.Settings.Resolution, 1), population: 1}
+	if env.Excerpt {
+		m.population = excerptPopulation
+	}
 	m.game = game.On(m.Engine, m.resolution*game.DefaultResolution)
 	for range m.Workers() {
 		m.reviewers = append(m.reviewers, m.newReviewer())
@@ -60,7 +65,7 @@ func (m *Method) Step(number uint64, d *graph.Delta) {
 		m.Notice(d)
 	}
 	m.discountBots(d)
-	m.payoff = newPayoff(m.view, m.resolution)
+	m.payoff = newPayoff(m.view, m.resolution, m.population)
 	if d.Cold {
 		m.Start(d, m.fromNothing())
 	} else {
@@ -134,7 +139,7 @@ func (m *Method) startOverIfBetter(d *graph.Delta) {
 	if float64(rewired) < reviewShare*float64(m.g.EdgeCount()) {
 		return
 	}
-	cold, known := m.fromNothing(), uint32(m.Nodes-len(d.Appeared))
+	cold, known := m.fromNothing(), uint32(m.g.NodeCount()-len(d.Appeared))
 	if m.total(cold)-m.total(&m.Board) > splitMargin(known) {
 		m.StartOver(cold)
 	}

@@ -48,7 +48,7 @@ func TestWorthIsItsFormula(t *testing.T) {
 	r.Step(New(r.Env))
 	const p, q = 20.0 / 22, 0.1
 	for _, resolution := range []float64{1, 2.5} {
-		f, edge := newPayoff(r.Graph.Tempered(), resolution), r.Graph.Tempered().Volume()/220
+		f, edge := newPayoff(r.Graph.Tempered(), resolution, 1), r.Graph.Tempered().Volume()/220
 		for _, c := range []struct {
 			name string
 			sums cover.Sums

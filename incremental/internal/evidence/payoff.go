@@ -16,9 +16,9 @@ type payoff struct {
 	leadPerNat float64
 }
 
-func newPayoff(view *graph.View, resolution float64) payoff {
-	nodes := view.Graph().NodeCount()
-	f := payoff{Evidence: potential.Evidence{Volume: view.Volume(), Unit: view.Unit(), Nodes: nodes, Resolution: resolution}}
+func newPayoff(view *graph.View, resolution float64, population int) payoff {
+	nodes := population * view.Graph().NodeCount()
+	f := payoff{Evidence: potential.Evidence{Volume: int64(population) * view.Volume(), Unit: view.Unit(), Nodes: nodes, Resolution: resolution}}
 	// The smallest groups, whose edges are about N times as likely as by chance, are
 	// those that a few heavy edges can fake.
 	f.Offset, f.Slope = view.Tail(fastlog.Ln(float64(nodes)))

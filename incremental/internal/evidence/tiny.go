@@ -11,6 +11,8 @@ import "github.com/shoal/shoal/incremental/internal/graph"
 func (m *Method) isTiny(d *graph.Delta) bool {
 	nodes := m.g.NodeCount()
 	switch {
+	case m.population > 1:
+		return false
 	case !m.tiny && !d.Cold:
 		return nodes <= tinyNodes
 	case d.Cold, nodes <= tinyStart, nodes > tinyWithVisitors:

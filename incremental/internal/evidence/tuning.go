@@ -20,6 +20,11 @@ const (
 	tinyWithVisitors = 60
 	teamTies         = 3
 
+	// A graph that is an excerpt counts as one part in excerptPopulation. Were it all there is,
+	// a lone ring would be cut wherever it is a little thinner. This way a group is cut only
+	// where under about a tenth of its ties cross.
+	excerptPopulation = 1000
+
 	// Margins are in nats. A node moves for odds of about 7 to 1.
 	moveMargin = 2
 	// A new group needs odds of 20 to 1, and a little more for each member, since worth

@@ -13,6 +13,9 @@ type Env struct {
 	Settings config.Tracking
 	Graph    *graph.Graph
 	Cover    *cover.Cover
+	// Excerpt is set if the graph leaves out nearly all of its population, as the few who act
+	// in concert do. Chance would then tie hardly any of its nodes to each other.
+	Excerpt bool
 	// Progress reports how far a long step has come. It is never nil, and must
 	// be called on the goroutine that called Step.
 	Progress func(done, total int)
