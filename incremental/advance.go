@@ -78,7 +78,7 @@ func (t *Tracker) StepContext(ctx context.Context, end time.Time) (Step, error) 
 		Nodes: t.graph.NodeCount(), Edges: t.graph.EdgeCount(), Communities: t.lineage.Count(),
 		Entropy: t.census.Entropy(), Modularity: t.census.Modularity(),
 	}
-	t.staged, t.cleared, t.erasing, t.retuned, t.raised = 0, false, false, unchanged, false
+	t.staged, t.cleared, t.erasing, t.retuned, t.lastBar = 0, false, false, unchanged, t.settings.MinEvidence
 	t.shrink()
 	t.graph.Meter.End(work.Changes)
 	return t.last.step, nil
@@ -127,7 +127,7 @@ func (t *Tracker) follow(diff *cover.Diff, at int64) (changes []lineage.Change) 
 	}
 	t.census.FollowNodes(diff)
 	t.lineage.SetBar(t.bar)
-	if t.raised {
+	if t.settings.MinEvidence > t.lastBar {
 		t.lineage.SetBar(raisedBar{t.bar})
 	}
 	crossed := slices.DeleteFunc(t.bar.Follow(), func(group cover.Group) bool { return !t.lineage.Crossed(group) })

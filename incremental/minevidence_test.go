@@ -212,3 +212,16 @@ func TestMinEvidenceMustBeANumberOfBits(t *testing.T) {
 		refused(t, err, "--min-evidence")
 	}
 }
+
+func TestARaiseThatIsCalledOffEndsNoCommunity(t *testing.T) {
+	f := follow(t, withMinEvidence(config.DefaultTracking(), 400))
+	f.step(hour(0), slices.Concat(clique(numbered("c", 25)), pairs(incremental.Add, 0, 2000)))
+	f.step(hour(1), pairs(incremental.Remove, 500, 2000))
+	for _, bits := range []float64{500, 400} {
+		f.retune(withMinEvidence(f.settings, bits))
+		f.restart()
+	}
+	if step := f.step(hour(2), nil); step.Communities != 1 {
+		t.Errorf("got %q", told(step))
+	}
+}

@@ -185,7 +185,7 @@ func (t *Tracker) loadIntoEmpty(data wire.Reader, whole, mayRetune bool) error {
 			return err
 		}
 	}
-	t.unnamed, t.retuned, t.raised, t.peak = false, unchanged, false, t.size()
+	t.unnamed, t.retuned, t.lastBar, t.peak = false, unchanged, t.settings.MinEvidence, t.size()
 	return t.loadSections(stored, whole)
 }
 

@@ -38,9 +38,9 @@ type raisedBar struct{ *census.Bar }
 
 func (b raisedBar) Holds(group cover.Group) bool { return b.Reaches(group) }
 
-func (t *Tracker) saveRaised(w *wire.Writer) {
-	if t.raised {
-		w.Bool(true)
+func (t *Tracker) saveLastBar(w *wire.Writer) {
+	if t.retuned != unchanged && t.lastBar != t.settings.MinEvidence {
+		w.Float64(t.lastBar)
 	}
 }
 
@@ -79,7 +79,7 @@ func (t *Tracker) Retune(next config.Tracking) error {
 	default:
 		t.retuned = max(t.retuned, newReportSettings)
 	}
-	t.last, t.raised = outcome{}, t.raised || next.MinEvidence > t.settings.MinEvidence
+	t.last = outcome{}
 	return t.rebuild(next)
 }
 

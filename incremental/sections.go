@@ -26,7 +26,7 @@ const (
 	methodTag    = 3
 	temperingTag = 4
 	roomTag      = 5
-	raisedTag    = 6
+	lastBarTag   = 6
 	dormantTag   = 7
 	actionsTag   = 8
 )
@@ -42,7 +42,7 @@ type section struct {
 func (t *Tracker) sections(whole bool) []section {
 	list := []section{
 		{retunedTag, t.retuned.save, t.retuned.load},
-		{raisedTag, t.saveRaised, func(r *wire.Reader) { t.raised = r.Bool() }},
+		{lastBarTag, t.saveLastBar, func(r *wire.Reader) { t.lastBar = r.Float64() }},
 		{dormantTag, func(w *wire.Writer) { t.lineage.SaveDormant(w, whole) }, t.lineage.LoadDormant},
 		{temperingTag, t.graph.SaveTempering, t.graph.LoadTempering},
 	}

@@ -40,7 +40,7 @@ type Tracker struct {
 	erasing bool // it has a RemoveNode
 	unnamed bool // no method was named, and no step has settled it
 	retuned retuning
-	raised  bool // Retune has raised MinEvidence since the last step
+	lastBar float64 // the MinEvidence of the last step
 	last    outcome
 	peak    int // the greatest size since the parts were built
 
@@ -72,7 +72,7 @@ func (t *Tracker) build(settings config.Tracking) (err error) {
 	settings.Method = settings.MethodOrDefault()
 	t.settings, t.peak = settings, 0
 	if settings.Actions {
-		t.graph = graph.New(graph.Options{})
+		t.graph = graph.New(graph.Options{Counts: settings.Within == 0})
 		t.actions = actions.New(settings, t.graph)
 		t.ledger = t.actions.Actions
 	} else {

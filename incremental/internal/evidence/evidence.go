@@ -37,6 +37,9 @@ type Method struct {
 // New returns the method.
 func New(env method.Env) *Method {
 	m := &Method{Engine: play.NewEngine(env), g: env.Graph, resolution: cmp.Or(env.Settings.Resolution, 1), population: 1}
+	if env.Graph.Counts {
+		m.resolution = cmp.Or(env.Settings.Resolution, countResolution)
+	}
 	if env.Excerpt {
 		m.population = excerptPopulation
 	}

@@ -21,7 +21,7 @@ func (m *Method) isTiny(d *graph.Delta) bool {
 	visitors := len(m.visitors())
 	regulars, newcomers := nodes-visitors, len(d.Appeared)-visitors
 	// There are groups worth keeping if the regulars are well tied, and most were there before.
-	return regulars <= tinyRegulars && 2*(m.g.TieCount()-visitors) >= teamTies*regulars && 2*newcomers < regulars
+	return regulars <= tinyRegulars && float64(2*(m.g.TieCount()-visitors)) >= teamTies*float64(regulars) && 2*newcomers < regulars
 }
 
 func (m *Method) visitors() (nodes []graph.Node) {

@@ -18,7 +18,11 @@ const (
 	tinyStart        = 24
 	tinyRegulars     = 30
 	tinyWithVisitors = 60
-	teamTies         = 3
+	teamTies         = 2.5
+
+	// Weights that are counts are tempered less, and uneven weights make each edge count as
+	// less than one observation. This default resolution gives some of that back.
+	countResolution = 1.1
 
 	// A graph that is an excerpt counts as one part in excerptPopulation. Were it all there is,
 	// a lone ring would be cut wherever it is a little thinner. This way a group is cut only

@@ -47,6 +47,8 @@ type Options struct {
 	Repeats  Repeats
 	// Expiring is set if Apply is given cut-off times.
 	Expiring bool
+	// Counts is set if a weight is a number of separate observations.
+	Counts bool
 	// NoteAdds is set if the caller wants AddChanges.
 	NoteAdds bool
 }
@@ -79,6 +81,9 @@ type Graph struct {
 func New(o Options) *Graph {
 	g := &Graph{Options: o, Meter: work.NewMeter(), hubs: map[Node]*dense.Table[dense.Narrow]{}, scale: 1, ledger: newLedger()}
 	g.plain, g.tempered = View{g: g}, View{g: g, tempering: &g.tempering}
+	if g.tempering.table = forWeights; o.Counts {
+		g.tempering.table = forCounts
+	}
 	g.tempering.setAnchor(0)
 	return g
 }

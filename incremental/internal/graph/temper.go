@@ -15,7 +15,11 @@ import (
 //
 // where g is the geometric mean of the weights. Since a new g changes every u, it
 // is held still until the true mean is far off.
+//
+// Weights that count separate observations need less tempering, and w/g is then raised to
+// the power countPower first.
 type tempering struct {
+	table   *temperedByRatio
 	anchor  int64   // ln g, in units of 1/logScale
 	inverse float32 // 1/g
 
@@ -35,6 +39,8 @@ const (
 	// summed over 20 billion edges.
 	temperedScale = 256
 
+	countPower = 1.5
+
 	logScale = 1 << 16
 	// maxOffset is how far ln g may lie from the true mean: g is within a third.
 	maxOffset = logScale * 3 / 10
@@ -44,18 +50,23 @@ const (
 )
 
 // temperedByRatio has u for each such step of w/g.
-var temperedByRatio = func() (table [1 << (31 - ratioShift)]uint16) {
+type temperedByRatio [1 << (31 - ratioShift)]uint16
+
+var forWeights, forCounts = newTable(1), newTable(countPower)
+
+func newTable(power float64) *temperedByRatio {
+	table := new(temperedByRatio)
 	for i := range table {
-		ratio := math.Float32frombits(min(uint32(i)<<ratioShift, math.Float32bits(math.MaxFloat32)))
-		table[i] = uint16(math.Round(temperedScale * min(max(math.Log1p(2*float64(ratio)), minTempered), maxTempered)))
+		ratio := float64(math.Float32frombits(min(uint32(i)<<ratioShift, math.Float32bits(math.MaxFloat32))))
+		table[i] = uint16(math.Round(temperedScale * min(max(math.Log1p(2*math.Pow(ratio, power)), minTempered), maxTempered)))
 	}
 	return table
-}()
+}
 
 // weigh rounds w/g to the nearest step, so equal weights of any size fare alike.
 func (t *tempering) weigh(weight float32) int64 {
 	step := (math.Float32bits(weight*t.inverse) + 1<<(ratioShift-1)) >> ratioShift
-	return int64(temperedByRatio[step%uint32(len(temperedByRatio))])
+	return int64(t.table[step%uint32(len(t.table))])
 }
 
 func logWeight(weight float32) int64 {
