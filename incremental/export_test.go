@@ -11,9 +11,11 @@ import (
 // Scrambled returns a restored copy of t in which each order that a restart may change is
 // a random one: that of a node's edges, and that of a group's residents. It spoils t.
 func (t *Tracker) Scrambled(rng *rand.Rand) (*Tracker, error) {
-	for n := range graph.Node(t.graph.Span()) {
-		edges := t.graph.Edges(n)
-		rng.Shuffle(len(edges), func(i, j int) { edges[i], edges[j] = edges[j], edges[i] })
+	for _, g := range t.graphs() {
+		for n := range graph.Node(g.Span()) {
+			edges := g.Edges(n)
+			rng.Shuffle(len(edges), func(i, j int) { edges[i], edges[j] = edges[j], edges[i] })
+		}
 	}
 	var checkpoint bytes.Buffer
 	if err := t.WriteCheckpoint(&checkpoint); err != nil {
@@ -32,3 +34,6 @@ func (t *Tracker) Scrambled(rng *rand.Rand) (*Tracker, error) {
 	}
 	return restored, nil
 }
+
+// Weight returns that of an edge as it is stored. Lookups round it to the graph's unit.
+func (t *Tracker) Weight(src, dst string) float64 { return float64(t.graph.WeightBetween(src, dst)) }

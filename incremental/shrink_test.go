@@ -31,8 +31,7 @@ func triangles(prefix string, nodes int) (events []incremental.Event) {
 
 func (s subject) stepTo(n int, events []incremental.Event) incremental.Step {
 	s.t.Helper()
-	succeed(s.t, s.Add(during(n, events)...))
-	return s.Step(hour(n))
+	return s.stepUntil(hour(n), during(n, events))
 }
 
 // heap returns the bytes that are in use, and all that were ever allocated.

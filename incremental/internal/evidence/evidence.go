@@ -178,7 +178,7 @@ func (m *Method) Steady(s cover.Sums) bool { return closed(s.Inner, s.Volume) &&
 // Claims reports whether a node belongs in a group by OCEO's rule, with a link
 // that pays for one more label.
 func (m *Method) Claims(l cover.Link, degree int64, bar float64) bool {
-	if !m.ClaimsByShare(l, degree, bar) {
+	if !m.ClaimsByShare(l, degree, m.Volume, bar) {
 		return false
 	}
 	s := m.Sums(l.Group)

@@ -74,7 +74,7 @@ func (*Game) Steady(cover.Sums) bool { return true }
 
 // Claims reports whether a node belongs in a group by either paper's rule.
 func (g *Game) Claims(l cover.Link, degree int64, bar float64) bool {
-	if g.ClaimsByShare(l, degree, bar) {
+	if g.ClaimsByShare(l, degree, g.View().Volume(), bar) {
 		return true
 	}
 	// Joining is at most 2 * link * rate, and meanStaying at least in/size * rate.

@@ -62,9 +62,9 @@ func (e *Engine) claims(n graph.Node, l cover.Link, degree int64) bool {
 }
 
 // ClaimsByShare is OCEO's rule for guests: two edges, and a share of the node's
-// degree that is well above chance.
-func (e *Engine) ClaimsByShare(l cover.Link, degree int64, bar float64) bool {
-	return l.Edges >= 2 && potential.Share(l.Weight, degree, e.Sums(l.Group).Volume, float64(e.View().Volume())) > bar*guestShare
+// degree that is well above what chance gives in a graph of some volume.
+func (e *Engine) ClaimsByShare(l cover.Link, degree, volume int64, bar float64) bool {
+	return l.Edges >= 2 && potential.Share(l.Weight, degree, e.Sums(l.Group).Volume, float64(volume)) > bar*guestShare
 }
 
 // mergeTwins merges groups that have each other's residents as guests, since they
