@@ -57,8 +57,9 @@ func main() {
 	flag.Func("self-timed", "run `NAME=COMMAND` and take the times that it prints; may be repeated", b.addPeer(true))
 	flag.Func("python", "compare with NetworKit and igraph, as installed for this `interpreter`", b.addPython)
 
+	cases := append(b.cases(), trial.Case{Name: "actions: ira-hashtags", Run: b.inProcess(b.hashtags)})
 	// The huge case takes minutes and gigabytes, so it has to be selected.
-	trial.Main("Note", append(b.cases(), trial.Case{Name: "huge", Run: func() ([]trial.Figure, error) {
+	trial.Main("Note", append(cases, trial.Case{Name: "huge", Run: func() ([]trial.Figure, error) {
 		if !given("only") {
 			return nil, nil
 		}
@@ -86,6 +87,7 @@ func (b *bench) cases() (cases []trial.Case) {
 		trial.Case{Name: "growth: hub", Run: b.inProcess(b.hub)},
 		trial.Case{Name: "growth: giant community", Run: b.inProcess(b.giant)},
 		trial.Case{Name: "social", Run: b.inProcess(b.social)},
+		trial.Case{Name: "actions: viral post", Run: b.inProcess(b.viral)},
 		trial.Case{Name: "memory: no window", Run: b.inProcess(func() ([]trial.Figure, error) { return b.heapPerEdge(false) })},
 		trial.Case{Name: "memory: window", Run: b.inProcess(func() ([]trial.Figure, error) { return b.heapPerEdge(true) })},
 		trial.Case{Name: "memory: ever new nodes", Run: b.inProcess(b.flat)},
