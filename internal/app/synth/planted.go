@@ -37,7 +37,7 @@ func (p Planted) validate() error {
 	case p.Steps < 1:
 		return errSteps
 	case p.Every < 0:
-		return errors.New("--every must not be negative")
+		return errEvery
 	case p.Groups < 2 || p.Every > 0 && p.Groups < 5:
 		return errors.New("--groups must be at least 5, or 2 with --every 0")
 	case p.MinSize < 4 || p.MinSize > p.MaxSize:

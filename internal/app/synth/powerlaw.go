@@ -44,3 +44,8 @@ func (p powerLaw) draw(r *rand.Rand) float64 {
 	}
 	return min(max(x, p.low), p.high)
 }
+
+// zipf draws a rank below n, where rank k has a chance of about (k+1)^-exponent.
+func zipf(r *rand.Rand, n int, exponent float64) int {
+	return min(int(powerLaw{1, float64(n + 1), exponent}.draw(r)), n) - 1
+}

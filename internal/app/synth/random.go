@@ -36,3 +36,13 @@ func Rewire(edges []Edge, seed uint64) []Edge {
 	shuffle(r, rewired)
 	return rewired
 }
+
+// RandomActions draws the actor and the object of each action independently, both by
+// Zipf's law with the given exponent. Such actions have no communities.
+func RandomActions(actors, objects, count int, exponent float64, seed uint64) []Action {
+	r, actions := newRand(seed, 0), make([]Action, count)
+	for i := range actions {
+		actions[i] = Action{Actor: int32(zipf(r, actors, exponent)), Object: post("anyone", zipf(r, objects, exponent))}
+	}
+	return actions
+}

@@ -24,6 +24,7 @@ const maxNodes = 1 << 30
 var (
 	errTooLarge = errors.New("too many nodes: the limit is 2^30")
 	errSteps    = errors.New("--steps must be at least 1")
+	errEvery    = errors.New("--every must not be negative")
 	errMixing   = errors.New("--mixing must be between 0 and 1")
 	errDegree   = errors.New("--degree must be above zero")
 )
@@ -94,8 +95,12 @@ func (g Graph) Events() iter.Seq[incremental.Event] {
 type Frame struct {
 	// Removed and Added are the step's net effect, so no edge is in both.
 	Removed, Added []Edge
+	// Actions is what a stream of actions has in their place.
+	Actions []Action
 	// Groups is the truth after the step.
 	Groups Groups
+	// Rings lists the accounts that act in concert, which is the same in every step.
+	Rings Groups
 	// Planted lists what the step did to whole groups.
 	Planted []Plant
 }
@@ -108,7 +113,7 @@ type Plant struct {
 	Groups []int `json:"groups"`
 }
 
-// Events removes and adds the frame's edges at the given time.
+// Events removes and adds the frame's edges at the given time, from which its actions count too.
 func (f Frame) Events(at time.Time) iter.Seq[incremental.Event] { return f.NamedEvents(at, Name) }
 
 // NamedEvents is Events with other names for the nodes.
@@ -120,6 +125,11 @@ func (f Frame) NamedEvents(at time.Time, name func(int32) string) iter.Seq[incre
 				event.Op = incremental.Remove
 			}
 			if !yield(event) {
+				return
+			}
+		}
+		for _, a := range f.Actions {
+			if !yield(incremental.Event{Src: name(a.Actor), Dst: a.Object, Time: at.Add(a.After)}) {
 				return
 			}
 		}

@@ -25,6 +25,8 @@ type Output struct {
 	Table  bool
 	// Truth gets the groups, one on each line; for a stream, those at its end.
 	Truth io.Writer
+	// Rings gets the rings of a stream of actions, in the same form.
+	Rings io.Writer
 	// Story gets a JSON line for each step of a stream, with its groups and what
 	// was planted.
 	Story io.Writer
@@ -41,7 +43,7 @@ func (o Output) WriteGraph(ctx context.Context, g Graph) error {
 	if err := o.writeEvents(ctx, g.Events(), format); err != nil {
 		return err
 	}
-	return o.writeTruth(g.Groups)
+	return writeGroups(o.Truth, g.Groups)
 }
 
 // WriteStream writes the frames so that each fills one step of the given length.
@@ -53,20 +55,20 @@ func (o Output) WriteStream(ctx context.Context, frames iter.Seq[Frame], step ti
 			return err
 		}
 	}
-	var groups Groups
+	var last Frame
 	number, at := 0, ingest.StepEnd(streamStart, step).Add(-step)
 	for f := range frames {
 		if err := o.writeEvents(ctx, f.Events(at), format); err != nil {
 			return err
 		}
-		number, at, groups = number+1, at.Add(step), f.Groups
+		number, at, last = number+1, at.Add(step), f
 		if o.Story != nil {
 			if err := json.NewEncoder(o.Story).Encode(newChapter(number, at, f)); err != nil {
 				return err
 			}
 		}
 	}
-	return o.writeTruth(groups)
+	return errors.Join(writeGroups(o.Truth, last.Groups), writeGroups(o.Rings, last.Rings))
 }
 
 func appendRow(dst []byte, e incremental.Event) []byte {
@@ -96,11 +98,11 @@ func (o Output) writeEvents(ctx context.Context, events iter.Seq[incremental.Eve
 	return flush()
 }
 
-func (o Output) writeTruth(groups Groups) error {
-	if o.Truth == nil {
+func writeGroups(out io.Writer, groups Groups) error {
+	if out == nil {
 		return nil
 	}
-	w := bufio.NewWriter(o.Truth)
+	w := bufio.NewWriter(out)
 	for _, members := range groups.Names() {
 		_, _ = w.WriteString(strings.Join(members, "\t") + "\n") // Flush reports it.
 	}
