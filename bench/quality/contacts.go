@@ -13,8 +13,9 @@ const (
 // contacts compares disjoint communities with groups that hold for a whole
 // stream, such as classes. The means are over the steps.
 type contacts struct {
-	nmi, ami, covered, moved trial.Mean
-	disconnected             int
+	nmi, ami, covered trial.Mean
+	moved             movement
+	disconnected      int
 }
 
 func (m method) followContacts(s stream) (c contacts, err error) {
@@ -22,26 +23,16 @@ func (m method) followContacts(s stream) (c contacts, err error) {
 	if err != nil {
 		return c, err
 	}
-	var earlier map[string][]uint64
 	err = trial.Replay(disjoint(s.settings(m)), s.file(), func(r *trial.Run, step incremental.Step) error {
 		now := memberships(r)
 		if step.Nodes > 0 {
 			c.covered.Add(float64(len(now)) / float64(step.Nodes))
 		}
-		if a, ok := agreement(truth, r.Groups()); ok {
+		if a, judged := agreement(truth, r.Groups()); judged > 0 {
 			c.nmi.Add(a.NMI)
 			c.ami.Add(a.AMI)
 		}
-		var changed trial.Mean
-		for name, ids := range now {
-			if was, ok := earlier[name]; ok {
-				changed.Count(was[0] != ids[0])
-			}
-		}
-		if changed != (trial.Mean{}) {
-			c.moved.Add(changed.Value())
-		}
-		earlier = now
+		c.moved.follow(now)
 		c.disconnected += disconnected(r)
 		return nil
 	})
@@ -61,7 +52,7 @@ func (m method) contactCases() []trial.Case {
 		read := func(measure string, own, games trial.Mean) reading {
 			return reading{measure: measure, value: own.Value(), beside: []rival{{"game", games.Value()}}}
 		}
-		return []reading{read("AMI", c.ami, g.ami), read(coveredShare, c.covered, g.covered), read(movedShare, c.moved, g.moved)}, nil
+		return []reading{read("AMI", c.ami, g.ami), read(coveredShare, c.covered, g.covered), read(movedShare, c.moved.share, g.moved.share)}, nil
 	}, map[string]trial.Target{"AMI": least(0.87), coveredShare: least(0.85), movedShare: most(0.02)})
 }
 
@@ -75,7 +66,7 @@ func (m method) contactsByNMI(prefix string, s stream, nmi, covered, moved trial
 		return []trial.Figure{
 			{Measure: "NMI among nodes in a community", Value: c.nmi.Value(), Target: nmi},
 			{Measure: coveredShare, Value: c.covered.Value(), Target: covered},
-			{Measure: movedShare, Value: c.moved.Value(), Target: moved},
+			{Measure: movedShare, Value: c.moved.share.Value(), Target: moved},
 			disconnectedFigure(c.disconnected),
 		}, nil
 	}}

@@ -1,17 +1,10 @@
 package main
 
 import (
-	"bytes"
-	"cmp"
-	_ "embed"
-	"encoding/json"
-	"fmt"
-	"os/exec"
 	"path"
 	"slices"
 
 	"github.com/shoal/shoal/bench/internal/trial"
-	"github.com/shoal/shoal/incremental"
 )
 
 var realGraphs = []graph{
@@ -85,29 +78,4 @@ func (m method) accuracy(g graph, python string) ([]reading, error) {
 	ami.value, ami.beside = ami.beside[0].value, ami.beside[1:]
 	count.value, count.beside = count.beside[0].value, count.beside[1:]
 	return []reading{ami, count}, nil
-}
-
-// result is the communities that one method found.
-type result struct {
-	Method string
-	Groups [][]string
-}
-
-//go:embed peers.py
-var pythonPeers string
-
-// peers runs Leiden and Infomap.
-func peers(python string, events []incremental.Event) (results []result, err error) {
-	var in, complaint bytes.Buffer
-	for _, e := range events {
-		fmt.Fprintf(&in, "%s\t%s\t%v\n", e.Src, e.Dst, cmp.Or(e.Weight, 1))
-	}
-	command := exec.Command(python, "-c", pythonPeers)
-	command.Stdin, command.Stderr = &in, &complaint
-	out, err := command.Output()
-	if err != nil {
-		return nil, fmt.Errorf("running the peers with %s: %w: %s", python, err, bytes.TrimSpace(complaint.Bytes()))
-	}
-	err = json.Unmarshal(out, &results)
-	return results, err
 }

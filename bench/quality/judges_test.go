@@ -2,28 +2,20 @@ package main
 
 import (
 	"math"
-	"strings"
 	"testing"
 
+	"github.com/shoal/shoal/bench/internal/trial"
 	"github.com/shoal/shoal/incremental"
 )
-
-// groups reads "a b | c d".
-func groups(text string) (all [][]string) {
-	for group := range strings.SplitSeq(text, "|") {
-		all = append(all, strings.Fields(group))
-	}
-	return all
-}
 
 func TestAgreementCountsOnlyNodesWithOneTrueGroupAndACommunity(t *testing.T) {
 	truth := groups("a b both | c d both missed")
 	for found, want := range map[string]float64{"a b | c d | both stray": 1, "a c both | b d": -0.5} {
-		if got, ok := agreement(truth, groups(found)); !ok || math.Abs(got.AMI-want) > 1e-9 {
-			t.Errorf("%s: got %v and %v, want %v", found, got.AMI, ok, want)
+		if got, judged := agreement(truth, groups(found)); judged != 4 || math.Abs(got.AMI-want) > 1e-9 {
+			t.Errorf("%s: got %v among %d nodes, want %v among 4", found, got.AMI, judged, want)
 		}
 	}
-	if _, ok := agreement(truth, groups("both stray")); ok {
+	if _, judged := agreement(truth, groups("both stray")); judged != 0 {
 		t.Error("scored no nodes")
 	}
 }
@@ -54,5 +46,42 @@ func TestOnlyNewCommunitiesOfOutsidersAreUnrelated(t *testing.T) {
 	}
 	if got := unrelated(changes, []string{"a", "b", "c"}); got != 1 {
 		t.Errorf("got %d, want 1", got)
+	}
+}
+
+func TestASmallTableNeedsOneCommunityForEachCore(t *testing.T) {
+	for found, want := range map[string]bool{
+		"d c x | b a x": true, "a b | c d": true,
+		"a b c d": false, "a b | c d | x y": false, "a b c | c d": false, "a | c d": false, "a b | x y": false,
+	} {
+		if got := keepsApart(groups("a b | c d"), groups(found)); got != want {
+			t.Errorf("%s: got %v", found, got)
+		}
+	}
+}
+
+func TestPiecesOfRingsAndStrangersCountAgainstARun(t *testing.T) {
+	r := &trial.Run{Communities: map[uint64]map[string]bool{}}
+	for i, members := range groups("a b c | d e | p q | a x") {
+		r.Communities[uint64(i+1)] = map[string]bool{}
+		for _, name := range members {
+			r.Communities[uint64(i+1)][name] = true
+		}
+	}
+	rings := groups("a b c d e | p q")
+	if worst, others := judgeRings(r, rings); worst != 0.75 || len(others) != 2 || !others[2] || !others[4] {
+		t.Errorf("got an F1 of %v and the others %v", worst, others)
+	}
+	if worst, _ := judgeRings(r, groups("p q | never found")); worst != 0 {
+		t.Errorf("a missed ring has an F1 of %v", worst)
+	}
+	if got := noRings(r, rings); len(got) != 1 || !got[4] {
+		t.Errorf("got the strangers %v", got)
+	}
+}
+
+func TestUnsharedCountsBothSides(t *testing.T) {
+	if got := unshared([]pair{{"a", "b"}, {"a", "c"}}, []pair{{"a", "b"}, {"b", "c"}, {"c", "d"}}); got != 3 {
+		t.Errorf("got %d, want 3", got)
 	}
 }

@@ -6,6 +6,7 @@
 // The cases named "game" hold that method to targets of its own. All others run
 // the default method, or the one that -method names. Those named "other" have no
 // targets: they show whether a change that helps the rest holds up on different data.
+// Those named "actions" run under --actions or --within.
 package main
 
 import (
@@ -28,12 +29,12 @@ var (
 
 func main() {
 	m := named(flag.String("method", config.DefaultTracking().MethodOrDefault(), "`name` of the method that is held to the targets, if not the default"))
-	python := flag.String("python", "", "compare with Leiden and Infomap, as installed for this `interpreter`")
+	python := flag.String("python", "", "compare with Leiden, Infomap and coordination-network-toolkit, as installed for this `interpreter`")
 
 	cases := slices.Concat(
 		m.graphCases(python), m.contactCases(), m.noiseCases(), m.botCases(), m.plantedCases(),
 		m.cliqueCases(), m.denseCases(), m.driftCases(), m.topicCases(), m.connectedCases(""),
-		m.otherCases(), gameCases(),
+		m.actionCases(python), m.otherCases(), gameCases(),
 	)
 	for i := range cases {
 		cases[i].Parallel = true

@@ -8,8 +8,8 @@ import (
 )
 
 // agreement compares disjoint communities with true groups, among the nodes that
-// are in a community and in exactly one true group. It is false if there are none.
-func agreement(truth, found [][]string) (score.Agreement, bool) {
+// are in a community and in exactly one true group. It also says how many those are.
+func agreement(truth, found [][]string) (score.Agreement, int) {
 	groups := map[string]int{}
 	for _, group := range truth {
 		for _, name := range slices.Compact(slices.Sorted(slices.Values(group))) {
@@ -23,7 +23,7 @@ func agreement(truth, found [][]string) (score.Agreement, bool) {
 		}
 	}
 	found = score.Restrict(found, [][]string{single})
-	return score.Compare(score.Restrict(truth, found), found), len(found) > 0
+	return score.Compare(score.Restrict(truth, found), found), len(slices.Concat(found...))
 }
 
 // memberships lists the communities of each node that is in any.
@@ -35,6 +35,27 @@ func memberships(r *trial.Run) map[string][]uint64 {
 		}
 	}
 	return of
+}
+
+// movement follows how many nodes change community from step to step.
+type movement struct {
+	// share is among the nodes that are in a community before and after a step.
+	share   trial.Mean
+	earlier map[string][]uint64
+}
+
+// follow takes the memberships after the next step, in a run without overlap.
+func (m *movement) follow(now map[string][]uint64) {
+	var changed trial.Mean
+	for name, ids := range now {
+		if was, ok := m.earlier[name]; ok {
+			changed.Count(was[0] != ids[0])
+		}
+	}
+	if changed != (trial.Mean{}) {
+		m.share.Add(changed.Value())
+	}
+	m.earlier = now
 }
 
 // bestMatch finds the community that has the greatest F1 with a group, given the

@@ -25,6 +25,9 @@ type Case struct {
 	Parallel bool
 }
 
+// ErrSkipped is what a case returns if it lacks something other than the data sets.
+var ErrSkipped = errors.New("not run")
+
 // Figure is one measured value.
 type Figure struct {
 	Measure string
@@ -52,6 +55,11 @@ func Above(bound float64) Target {
 // AtMost is met by bound and below.
 func AtMost(bound float64) Target {
 	return Target{fmt.Sprint("≤ ", bound), func(x float64) bool { return x <= bound }}
+}
+
+// Exactly is met by one value only.
+func Exactly(want float64) Target {
+	return Target{fmt.Sprint("= ", want), func(x float64) bool { return x == want }}
 }
 
 // Mean gathers an average. With no values it is NaN, which meets no target.
@@ -142,7 +150,7 @@ func report(w io.Writer, noteHeading string, cases []Case, only *regexp.Regexp) 
 	for i, c := range cases {
 		outcome := <-outcomes[i]
 		figures, err := outcome.figures, outcome.err
-		if errors.Is(err, dataset.ErrNoDir) {
+		if errors.Is(err, dataset.ErrNoDir) || errors.Is(err, ErrSkipped) {
 			row(c.Name, err.Error(), "", "", "", "skipped")
 			continue
 		}
