@@ -173,7 +173,19 @@ func TestImpossibleParametersNameAFlag(t *testing.T) {
 		vary(&p)
 		return errorOf(p.Frames())
 	}
+	activity := func(vary func(*Activity)) error {
+		p := DefaultActivity()
+		vary(&p)
+		return errorOf(p.Frames())
+	}
 	for want, err := range map[string]error{
+		"--rings":         activity(func(p *Activity) { p.Rings = []int{1500, 1500} }),
+		"12 --accounts":   activity(func(p *Activity) { p.Topics = math.MaxInt }),
+		"--turnout":       activity(func(p *Activity) { p.Turnout = math.NaN() }),
+		"--fans":          activity(func(p *Activity) { p.Fans = p.Accounts + 1 }),
+		"--spread":        activity(func(p *Activity) { p.Spread = -1 }),
+		"100 years":       activity(func(p *Activity) { p.Steps = math.MaxInt }),
+		"at once":         activity(func(p *Activity) { p.Viral = math.Inf(1) }),
 		"--mixing":        lfr(func(p *LFR) { p.Mixing = math.NaN() }),
 		"fits no group":   lfr(func(p *LFR) { p.MaxSize = 30 }),
 		"cannot be below": lfr(func(p *LFR) { p.Degree = 2 }),
