@@ -83,7 +83,7 @@ func (m method) findRings(p synth.Activity) ([]trial.Figure, error) {
 	}
 	worst, others := judgeRings(r, rings)
 	maps.Copy(others, strangers)
-	name := fmt.Sprint("rings of ", p.Rings, ": ")
+	name := fmt.Sprintf("rings of %v, seed %d: ", p.Rings, p.Seed)
 	return []trial.Figure{
 		{Measure: name + "lowest F1", Value: worst, Target: least(0.95)},
 		{Measure: name + "other communities", Value: float64(len(others)), Target: most(0), Note: fmt.Sprint(len(strangers), " of ordinary accounts")},

@@ -23,8 +23,6 @@ const (
 	chainSeeds = 3
 	// A step counts toward a stream's AMI if it has this many nodes to judge.
 	leastJudged = 30
-	// Leiden starts afresh at the first step that counts, and then at every so many.
-	leidenEvery = 5
 	noLeiden    = "Leiden skipped: no -python"
 )
 
@@ -85,7 +83,8 @@ func (m method) interests(name, python string) ([]reading, error) {
 	return []reading{ami}, nil
 }
 
-// followInterests scores each step of a stream of actions.
+// followInterests scores each step of a stream of actions. Leiden starts afresh on the
+// window of each step that counts under the default seed.
 func (m method) followInterests(s stream, python string) ([]reading, error) {
 	p, err := loadActions(s.name)
 	if err != nil {
@@ -94,23 +93,19 @@ func (m method) followInterests(s stream, python string) ([]reading, error) {
 	var (
 		ami, moved = reading{measure: "AMI"}, reading{measure: movedShare}
 		windows    [][]incremental.Event
-		sampled    trial.Mean
 	)
 	for n := range chainSeeds {
 		var (
-			own     trial.Mean
-			moves   movement
-			counted int
+			own   trial.Mean
+			moves movement
 		)
 		err := trial.Replay(chains(disjoint(s.settings(m)), n), "actions/"+s.name+".csv", func(r *trial.Run, step incremental.Step) error {
 			moves.follow(memberships(r))
 			if a, judged := agreement(p.Truth, r.Groups()); judged >= leastJudged {
 				own.Add(a.AMI)
-				if n == 0 && counted%leidenEvery == 0 {
+				if n == 0 {
 					windows = append(windows, before(p.Events, step.Time, s.window))
-					sampled.Add(a.AMI)
 				}
-				counted++
 			}
 			return nil
 		})
@@ -133,7 +128,6 @@ func (m method) followInterests(s stream, python string) ([]reading, error) {
 		a, _ := agreement(p.Truth, groups)
 		leiden.Add(a.AMI)
 	}
-	return []reading{ami, moved, {
-		measure: fmt.Sprintf("AMI at every %dth step", leidenEvery), value: sampled.Value(), beside: []rival{{"Leiden afresh", leiden.Value()}},
-	}}, nil
+	ami.beside = append(ami.beside, rival{"Leiden afresh", leiden.Value()})
+	return []reading{ami, moved}, nil
 }
