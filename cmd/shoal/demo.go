@@ -18,19 +18,33 @@ func newDemoCommand(a *app) *cobra.Command {
 the changes and serves the page, until Ctrl-C.
 
 Without FILE it plays a simulated social network, at a pace that a person can
-follow. A file is played as fast as it can be read; choose --step and --window to
-suit it. Ports that are taken are replaced by free ones, and nothing is kept
-unless --data is given.`,
+follow. With --actions or --within it plays accounts that act on hashtags and
+posts, at an hour a second, and the defaults are --step 1h and --window 12h.
+--actions shows their topics, and --within 60s the rings among them.
+
+A file is played as fast as it can be read; choose --step and --window to suit
+it. Ports that are taken are replaced by free ones, and nothing is kept unless
+--data is given.`,
 		Example: `  shoal demo
+  shoal demo --actions
+  shoal demo --within 60s
   shoal demo --step 1h --window 3d contacts.csv`,
-		Annotations: commonFlags("step", "window", "http", "data"),
+		Annotations: commonFlags("actions", "within", "step", "window", "http", "data"),
 		Args:        cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := validate(o); err != nil {
-				return err
-			}
 			if len(args) > 0 {
 				o.File = args[0]
+			}
+			if given := cmd.Flags().Changed; o.SimulatesActions() {
+				if !given("step") && !given("step-events") {
+					o.Tracking.Step = pipeline.DemoStep
+				}
+				if !given("window") {
+					o.Tracking.Window = max(pipeline.DemoWindow, o.Tracking.Within)
+				}
+			}
+			if err := validate(o); err != nil {
+				return err
 			}
 			o.Stdin, o.Log, o.Greeting = a.in, a.log, a.err
 			if a.console.LogFormat == "json" {

@@ -118,6 +118,28 @@ func TestDemoWithDataClearsTheLastSociety(t *testing.T) {
 	second.stop()
 }
 
+func TestDemoOfActionsGoesOnAfterItsHistory(t *testing.T) {
+	t.Parallel()
+	data := t.TempDir()
+	first := startDemo(t, "--actions", "--data", data)
+	_, last := first.readTo(func(line sink.Line) bool { return line.Kind == sink.KindStep })
+	if want := time.Date(2000, time.January, 1, 1, 0, 0, 0, time.UTC); !last.Time.Equal(want) || last.Edges == 0 {
+		t.Errorf("the first step ends at %v with %d ties, want %v", last.Time, last.Edges, want)
+	}
+	first.stop("simulated")
+
+	// A simulation that began in 2000 again would give no step this late for a long time.
+	later := time.Date(2010, time.January, 1, 0, 0, 0, 0, time.UTC)
+	second := startDemo(t, "--actions", "--step", "1h", "--window", "12h", "--data", data,
+		writeEvents(t, []incremental.Event{{Src: "a", Dst: "b", Time: later}}))
+	second.readTo(func(line sink.Line) bool { return line.Time.After(later) })
+	second.stop()
+
+	third := startDemo(t, "--actions", "--data", data)
+	third.readTo(func(line sink.Line) bool { return line.Time.After(later.Add(2*time.Hour)) && line.Nodes > 0 })
+	third.stop("simulated")
+}
+
 func TestDemoRefusesAMissingFileBeforeItStarts(t *testing.T) {
 	if _, stderr, status := shoal(t, "", "demo", "missing.csv"); status != 1 || strings.Count(stderr, "\n") != 1 || !strings.Contains(stderr, "missing.csv") {
 		t.Errorf("status %d: %s", status, stderr)

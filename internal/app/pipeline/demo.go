@@ -5,21 +5,14 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"slices"
-	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/shoal/shoal/config"
-	"github.com/shoal/shoal/incremental"
 	"github.com/shoal/shoal/ingest"
-	"github.com/shoal/shoal/internal/app/synth"
 	"github.com/shoal/shoal/internal/base/terminal"
 	"github.com/shoal/shoal/sink"
 )
-
-// demoPace is the time from one frame of the simulation to the next.
-const demoPace = time.Second
 
 // DemoOptions are the settings and the ends of a demo.
 type DemoOptions struct {
@@ -69,7 +62,7 @@ func Demo(ctx context.Context, o DemoOptions) error {
 	clients.Go(func() error {
 		return unlessEnded(running, o.Watch(running, service.NATS, sink.SubscribeOptions{Graph: o.Tracking.Graph, FromStep: 1, SkipExpired: true}))
 	})
-	clients.Go(func() error { return unlessEnded(running, o.feed(running, service.Kafka, files)) })
+	clients.Go(func() error { return unlessEnded(running, o.feed(running, service, files)) })
 	err = clients.Wait()
 	stopService()
 	if err = cmp.Or(service.Wait(), err); err != nil || files == nil {
@@ -82,6 +75,8 @@ func (o DemoOptions) greet(service *Service) {
 	playing, kept := "a simulated social network. The people and their ties are made up", "Nothing is kept"
 	if o.File != "" {
 		playing = terminal.Escape(o.File)
+	} else if o.SimulatesActions() {
+		playing = "simulated actions, at an hour a second. The accounts, topics and rings are made up"
 	}
 	if o.Service.Data != "" {
 		kept = "The history is kept in " + terminal.Escape(o.Service.Data)
@@ -98,48 +93,18 @@ Playing %s.
 `, playing, service.HTTP, service.Kafka.Brokers[0], service.Kafka.Topic, service.NATS.URL, o.Tracking.Graph, kept)
 }
 
-func (o DemoOptions) feed(ctx context.Context, kafka config.Kafka, files *ingest.Files) error {
-	producer, err := ingest.NewProducer(ctx, kafka)
+func (o DemoOptions) feed(ctx context.Context, service *Service, files *ingest.Files) error {
+	producer, err := ingest.NewProducer(ctx, service.Kafka)
 	if err != nil {
 		return err
 	}
 	defer producer.Close()
 	if files == nil {
-		return o.simulate(ctx, producer)
+		return o.simulate(ctx, service, producer)
 	}
 	sent, err := sendAll(ctx, files, producer)
 	if err == nil {
 		o.Log.Info("the whole file is sent; the page stays up", "events", sent, "rejected", files.Counts().Rejected)
 	}
 	return err
-}
-
-func (o DemoOptions) simulate(ctx context.Context, producer *ingest.Producer) error {
-	o.Log.Info("the data is simulated", "seed", o.Tracking.Seed)
-	var events []incremental.Event
-	if o.Service.Data != "" {
-		// The simulation starts over, so whoever an earlier one left must go.
-		for v := range int32(synth.People) {
-			events = append(events, incremental.Event{Op: incremental.RemoveNode, Src: synth.Person(v)})
-		}
-	}
-	tick := time.NewTicker(demoPace)
-	defer tick.Stop()
-	for frame := range synth.Society(o.Tracking.Seed) {
-		events = slices.AppendSeq(events, frame.NamedEvents(time.Time{}, synth.Person))
-		now := time.Now()
-		for i := range events {
-			events[i].Time = now
-		}
-		if err := producer.Send(ctx, events); err != nil {
-			return err
-		}
-		events = events[:0]
-		select {
-		case <-tick.C:
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-	}
-	return nil
 }
