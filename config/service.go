@@ -39,7 +39,7 @@ func (s *Service) Flags(fs *pflag.FlagSet) {
 func (s *Service) GraphFlags(fs *pflag.FlagSet) {
 	fs.StringVar(&s.Initial, "initial", s.Initial, "`FILE` of edges that a new graph starts with, as its first step")
 	fs.Var((*duration)(&s.Retain), "retain", "how much history is kept, in event time (default: all)")
-	fs.BoolVar(&s.Retune, "retune", s.Retune, "let a stored graph take another --method, --resolution, --overlap, --min-size, --min-evidence, --remember or --seed")
+	fs.BoolVar(&s.Retune, "retune", s.Retune, "let a stored graph take another --method, --resolution, --overlap, --min-size, --min-evidence, --remember, --seed or --min-shared")
 }
 
 // Validate reports the first setting that is out of range.

@@ -45,8 +45,8 @@ func (t *Tracker) saveLastBar(w *wire.Writer) {
 }
 
 // Retune gives the tracker another method, or other parameters of it, Resolution,
-// Overlap, MinSize, MinEvidence, Remember or Seed. If no method is named, it keeps its own.
-// It must be called between steps, and refuses to change what events mean.
+// Overlap, MinSize, MinEvidence, Remember, Seed or MinShared. If no method is named, it keeps
+// its own. It must be called between steps, and refuses to change what events mean.
 //
 // Edges and ids stay, and the next step tells the difference as ordinary changes.
 // Unless only the minimums or Remember differ, that step finds all communities afresh.
