@@ -59,7 +59,8 @@ func newDecoder(in config.Input, topic string, note func(string)) (*Decoder, err
 		return nil, err
 	}
 	unmapped := config.DefaultInput()
-	unmapped.Src, unmapped.Dst, unmapped.MaxSkew = "src", "dst", in.MaxSkew // Stated, so that no other names will do.
+	unmapped.Src, unmapped.Dst, unmapped.MaxSkew = "src", "dst", in.MaxSkew // Stated, so that no other names of edges will do.
+	unmapped.Actions = in.Actions
 	if !slices.Contains(field.Names[:field.End], in.End) {
 		unmapped.End = in.End // for lines that are posted; those that shoal writes have no such field
 	}
@@ -70,7 +71,7 @@ func newDecoder(in config.Input, topic string, note func(string)) (*Decoder, err
 	if err := errors.Join(errOwn, errMapped, cmp.Or(errKeys, errValues)); err != nil {
 		return nil, err
 	}
-	guard := doubt.NewGuard(in.Src, in.Dst, in.TimeFormat, note)
+	guard := doubt.NewGuard(in.Src, in.Dst, in, note)
 	return &Decoder{own: own, mapped: mapped, keys: keys, values: values, guard: guard, keyed: in.Format == "debezium"}, nil
 }
 

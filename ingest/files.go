@@ -40,6 +40,9 @@ type FileOptions struct {
 	// Initial says that the file starts a graph whose stream Input describes. If it is
 	// an export of shoal's, a mapping that does not fit it is then left out.
 	Initial bool
+	// MayBeActions is for a caller that does not know how the events will be tracked. A file
+	// whose ends can be found only as an actor and an object is then read as under Input.Actions.
+	MayBeActions bool
 }
 
 // Counts says what became of the input so far.
@@ -83,6 +86,7 @@ func OpenFiles(paths []string, o FileOptions) (*Files, error) {
 	}
 	set.Report.WatchOverwrites(o.Input.WithDefaults(), o.Repeats, o.Directed)
 	set.Report.Log, set.Directed, set.Initial = cmp.Or(o.Log, slog.Default()), o.Directed, o.Initial
+	set.MayBeActions = o.MayBeActions
 	cutting := config.Tracking{Step: o.Step, Calendar: o.Calendar, TimeZone: o.Input.TimeZone, StepEvents: o.StepEvents}
 	if o.Calendar != "" {
 		if err := cutting.Validate(); err != nil {

@@ -38,6 +38,7 @@ type KafkaSource struct{ source *topic.Source }
 func OpenKafka(ctx context.Context, o KafkaOptions) (*KafkaSource, error) {
 	o.Kafka, o.Input, o.Tracking = o.Kafka.WithDefaults(), o.Input.WithDefaults(), o.Tracking.WithDefaults()
 	o.Tracking.TimeZone = cmp.Or(o.Tracking.TimeZone, o.Input.TimeZone)
+	o.Input.Actions = o.Input.Actions || o.Tracking.Actions
 	if err := cmp.Or(o.Tracking.Validate(), o.Input.ValidateForKafka()); err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
 	"github.com/shoal/shoal/ingest/internal/field"
 )
@@ -28,11 +29,12 @@ const checkEnds = "if the ends are elsewhere, set --src and --dst or, with no he
 
 // Guard looks for absurd readings in the events of one input.
 type Guard struct {
-	note   func(string)
-	adds   int
-	sample []incremental.Event
-	first  incremental.Event
-	done   bool
+	note    func(string)
+	adds    int
+	sample  []incremental.Event
+	first   incremental.Event
+	done    bool
+	actions bool
 
 	// Each of these is set while all adds so far agree with it.
 	sameSrc, sameDst, loops bool
@@ -41,10 +43,10 @@ type Guard struct {
 }
 
 // NewGuard returns a guard for an input whose ends have the given names, which may be
-// empty. timeFormat is the value of --time-format.
-func NewGuard(src, dst, timeFormat string, note func(string)) *Guard {
-	g := &Guard{note: note, sameSrc: true, sameDst: true, loops: true, nearEpoch: nearEpoch{possible: timeFormat != "s"}}
-	if field.DifferInKind(src, dst) {
+// empty. An actor and an object are different things even if their ids are alike.
+func NewGuard(src, dst string, in config.Input, note func(string)) *Guard {
+	g := &Guard{note: note, actions: in.Actions, sameSrc: true, sameDst: true, loops: !in.Actions, nearEpoch: nearEpoch{possible: in.TimeFormat != "s"}}
+	if !in.Actions && field.DifferInKind(src, dst) {
 		g.sides = sides{names: [2]string{src, dst}, known: field.NamesKind(src) && field.NamesKind(dst), seen: map[string]uint8{}}
 	}
 	return g
@@ -98,7 +100,10 @@ func (g *Guard) End() {
 }
 
 func (g *Guard) judgeEnds() {
-	const unvaried = "every edge has the %s %s, so the graph is a star: " + checkEnds
+	unvaried := "every edge has the %s %s, so the graph is a star: " + checkEnds
+	if g.actions {
+		unvaried = "every action has the %s %s, so nothing tells one group from another: " + checkEnds
+	}
 	switch {
 	case g.loops:
 		g.note("every edge is a self-loop, so the graph is empty: " + checkEnds)
@@ -123,8 +128,14 @@ func (g *Guard) judgeSample() {
 			g.note(fmt.Sprintf("the ids of %s, such as %s, %s: "+checkEnds, field.Names[f], field.Quote(ids[0]), what))
 		}
 	}
-	if a, b := lookalikes(slices.Concat(ends[:]...)); a != "" {
-		g.note(fmt.Sprintf("the ids %+q and %+q are two nodes: if they are one, write them alike", a, b))
+	kinds := ends[:]
+	if !g.actions {
+		kinds = [][]string{slices.Concat(kinds...)}
+	}
+	for _, ids := range kinds {
+		if a, b := lookalikes(ids); a != "" {
+			g.note(fmt.Sprintf("the ids %+q and %+q are two nodes: if they are one, write them alike", a, b))
+		}
 	}
 	if field.All(ends[field.Src], opensBracket) {
 		g.note(fmt.Sprintf("ids such as %s seem cut in two: put quotes around each id, and write nothing else in the row", field.Quote(g.sample[0].Src)))

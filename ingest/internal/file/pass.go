@@ -52,7 +52,7 @@ func (p *pass) open(ctx context.Context) error {
 		r = text.Counted(io.LimitReader(r, p.input.size), p.done)
 	}
 	p.file, p.lines = file, text.Open(ctx, r, p.input.pipe, p.set.charset)
-	if p.parser, err = p.set.recognize(p.input, p.lines, p.note); err == nil {
+	if p.parser, err = p.recognize(); err == nil {
 		p.report.Layout = p.input.describe(p.parser)
 	}
 	return err
@@ -107,7 +107,9 @@ func (p *pass) watch(events []incremental.Event) {
 		if named, ok := p.parser.(interface{ Ends() (src, dst string) }); ok {
 			src, dst = named.Ends()
 		}
-		p.guard = doubt.NewGuard(src, dst, p.set.settings.TimeFormat, p.note)
+		in := p.set.settings
+		in.Actions, p.report.Ends = p.report.Actions, [2]string{src, dst}
+		p.guard = doubt.NewGuard(src, dst, in, p.note)
 		p.report.inputs++
 		p.number = p.report.inputs
 	}

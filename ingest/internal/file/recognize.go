@@ -9,6 +9,7 @@ import (
 
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/ingest/internal/field"
 	"github.com/shoal/shoal/ingest/internal/message"
 	"github.com/shoal/shoal/ingest/internal/table"
 	"github.com/shoal/shoal/ingest/internal/unpack"
@@ -31,21 +32,43 @@ var (
 	jsonStart = regexp.MustCompile(`^\{[^}]*($|["':])`)
 )
 
-// recognize tells JSON Lines from a table. Content counts most, as a pipe has no
-// name. In doubt it says JSON: a table read as JSON is rejected, but almost any
-// text can be read as a table.
-func (s *Set) recognize(from input, lines *text.Lines, note func(string)) (parser, error) {
+// recognize returns the parser for the input's first lines.
+func (p *pass) recognize() (parser, error) {
+	s, from := p.set, p.input
 	in := table.ByName(from.name, s.settings)
 	if from.origin != nil {
 		in = from.origin.Settings
 	}
-	sample := lines.Sample(table.Started, func(sample string) bool { return firstObject(sample) != "" })
-	object := firstObject(sample)
-	if s.Initial && message.IsMappedExport(object, in) {
-		note("the file is as shoal exports it, so it is read with no field mapping, and its ids stay as they are")
+	sample := p.lines.Sample(table.Started, func(sample string) bool { return firstObject(sample) != "" })
+	if s.Initial && message.IsMappedExport(firstObject(sample), in) {
+		p.note("the file is as shoal exports it, so it is read with no field mapping, and its ids stay as they are")
 		in = config.DefaultInput()
 		in.MaxSkew = s.settings.MaxSkew
 	}
+	if s.MayBeActions && needsActions(from, sample, in) {
+		in.Actions, p.report.Actions = true, true
+		p.note(ReadAsActions)
+	}
+	return newParser(from, sample, in, p.note)
+}
+
+// ReadAsActions is the note for an input whose names have decided that.
+const ReadAsActions = "the ends are named like an actor and an object, so the events are read as actions: track them with --actions"
+
+// needsActions reports whether the ends in a sample can be found only as an actor and an object.
+func needsActions(from input, sample string, in config.Input) bool {
+	trial, err := newParser(from, sample, in, func(string) {})
+	if messages, ok := trial.(jsonLines); ok && err == nil {
+		_, err = messages.Reader.Append(nil, firstObject(sample), nil)
+	}
+	return errors.Is(err, field.ErrActions)
+}
+
+// newParser tells JSON Lines from a table. Content counts most, as a pipe has no
+// name. In doubt it says JSON: a table read as JSON is rejected, but almost any
+// text can be read as a table.
+func newParser(from input, sample string, in config.Input, note func(string)) (parser, error) {
+	object := firstObject(sample)
 	start := strings.TrimSpace(sample)
 	switch first, _, _ := strings.Cut(start, "\n"); {
 	case from.origin != nil && from.origin.Shape == unpack.HeadedTable:

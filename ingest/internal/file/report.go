@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"log/slog"
+	"regexp"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -40,8 +41,12 @@ type Report struct {
 	Events, Skipped, Rejected atomic.Int64
 	// Layout says how the last file was read.
 	Layout string
-	Notes  []string
-	Kinds  []Kind
+	// Ends holds the names of its ends, if it has any.
+	Ends [2]string
+	// Actions is set if events are read as actions.
+	Actions bool
+	Notes   []string
+	Kinds   []Kind
 
 	overwrites doubt.Overwrites
 	inputs     int // That have given events.
@@ -55,9 +60,14 @@ func (r *Report) WatchOverwrites(in config.Input, repeats string, directed bool)
 	}
 }
 
+var refusedWithActions = regexp.MustCompile(`--(bipartite|directed|repeats)\b`)
+
+// OnlyForEdges reports whether a note suggests a flag that does not go with actions.
+func OnlyForEdges(note string) bool { return refusedWithActions.MatchString(note) }
+
 // Note records a guess that the user should know of, once. It may be empty.
 func (r *Report) Note(name, note string) {
-	if note == "" || len(r.Notes) == maxListed || slices.Contains(r.Notes, note) {
+	if note == "" || r.Actions && OnlyForEdges(note) || len(r.Notes) == maxListed || slices.Contains(r.Notes, note) {
 		return
 	}
 	r.Notes = append(r.Notes, note)

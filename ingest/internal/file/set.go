@@ -33,6 +33,8 @@ type Set struct {
 	// Directed says that edges will keep their direction, and Initial that the input is
 	// a graph's start, which may be an export. Set them before reading.
 	Directed, Initial bool
+	// MayBeActions has an input read as actions if its ends can be found in no other way.
+	MayBeActions bool
 
 	settings config.Input
 	charset  encoding.Encoding
@@ -55,6 +57,7 @@ func Find(paths []string, stdin io.Reader, settings config.Input) (*Set, error) 
 		return nil, err
 	}
 	s := &Set{settings: settings, charset: charset}
+	s.Report.Actions = settings.Actions
 	for i, path := range paths {
 		if path == "-" && slices.Contains(paths[:i], path) {
 			return nil, errors.New("standard input can be read only once: name - once")

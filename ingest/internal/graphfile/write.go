@@ -222,6 +222,10 @@ func (g *Graph) labelsAreNames() bool {
 // settleDirections returns the kinds of edge that get a row in each direction.
 func (g *Graph) settleDirections() (both [mutual + 1]bool) {
 	switch arcs := g.directions[directed]; {
+	case g.Settings.Actions:
+		if g.directions[undirected] > 0 && slices.ContainsFunc(g.nodes, func(n node) bool { return n.src && n.dst }) {
+			g.Note("the file's edges have no direction, and the first end of each is read as its actor, though some nodes stand at both ends")
+		}
 	case arcs > 0 && !g.Directed:
 		g.Note("the file says that its edges are directed: to keep a to b apart from b to a, track it with --directed")
 	case g.Directed:

@@ -35,11 +35,16 @@ type mapping struct {
 	picker    *picker
 	anyEnds   bool // No flag names an end, so other usual names will do.
 	otherEnds *otherEnds
+
+	ownShape, actions bool // The format is shoal's own, and events are actions.
+	actionEnds        *actionEnds
+	chose             bool // note has heard that there were several actors or objects.
+	note              func(string)
 }
 
-func newMapping(p *picker, rules *field.Rules, in config.Input, defaults field.Text) *mapping {
+func newMapping(p *picker, rules *field.Rules, in config.Input, defaults field.Text, note func(string)) *mapping {
 	stated := field.Paths(in)
-	m := &mapping{rules: rules, picker: p, timed: field.IsSet(in.Time)}
+	m := &mapping{rules: rules, picker: p, timed: field.IsSet(in.Time), ownShape: defaults == own, actions: in.Actions, note: note}
 	for f := range m.paths {
 		m.paths[f] = cmp.Or(stated[f], defaults[f])
 		// With --src id, the message's id is a node and not also the edge's id.
@@ -50,7 +55,7 @@ func newMapping(p *picker, rules *field.Rules, in config.Input, defaults field.T
 		}
 	}
 	m.slots = addSlots(p, m.paths, onlySpelling)
-	m.anyEnds = defaults == own && in.Src == "" && in.Dst == ""
+	m.anyEnds = in.Src == "" && in.Dst == ""
 	rules.WeightPath = m.paths[field.Weight]
 	rules.NameTime(in.Time)
 	if in.Bipartite {
@@ -78,20 +83,29 @@ func (m *mapping) events(dst []incremental.Event, values []pick.Value, record *R
 
 // byOtherEnds reads a message that has no field f. Only the ends have other names.
 func (m *mapping) byOtherEnds(dst []incremental.Event, t *field.Text, f int, record *Record) ([]incremental.Event, error) {
-	if !m.anyEnds || f == field.ID {
+	if !m.ownShape || f == field.ID {
 		return dst, m.absent(f)
 	}
-	if m.otherEnds == nil {
-		m.otherEnds = newOtherEnds()
-	}
 	op, _ := m.rules.Op(t[field.Op]) // It was read before the ends were missed.
-	pair, err := m.otherEnds.read(t, m.picker.Text(), record.Type, op == incremental.RemoveNode || op == incremental.RemovePrefix)
-	if pair == nil {
-		return dst, cmp.Or(err, m.absent(f))
+	alone := op == incremental.RemoveNode || op == incremental.RemovePrefix
+	if m.anyEnds {
+		if m.otherEnds == nil {
+			m.otherEnds = newOtherEnds()
+		}
+		pair, err := m.otherEnds.read(t, m.picker.Text(), record.Type, alone)
+		if err != nil {
+			return dst, err
+		}
+		if usual := m.rules.Sides; pair != nil && usual != (field.Sides{}) {
+			m.rules.Sides = pair.sides
+			defer func() { m.rules.Sides = usual }()
+		}
+		if pair != nil {
+			return m.rules.AppendOp(dst, op, t)
+		}
 	}
-	if usual := m.rules.Sides; usual != (field.Sides{}) {
-		m.rules.Sides = pair.sides
-		defer func() { m.rules.Sides = usual }()
+	if err := m.byActionEnds(t, f, record, alone); err != nil {
+		return dst, err
 	}
 	return m.rules.AppendOp(dst, op, t)
 }

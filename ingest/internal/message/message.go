@@ -67,9 +67,9 @@ func NewReader(in config.Input, note func(string)) (*Reader, error) {
 		r.debezium = newDebezium(&r.picker, rules, in, note)
 		r.format, spellings = r.debezium, enveloped
 	case "github":
-		r.format = newMapping(&r.picker, rules, in, github)
+		r.format = newMapping(&r.picker, rules, in, github, note)
 	default:
-		r.format = newMapping(&r.picker, rules, in, own)
+		r.format = newMapping(&r.picker, rules, in, own, note)
 	}
 	for _, c := range rules.Conditions {
 		r.kept = append(r.kept, r.picker.Add(spellings(c.Path)...))

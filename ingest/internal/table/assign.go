@@ -11,9 +11,9 @@ import (
 // assign gives each field and each condition its column.
 func (r *Reader) assign(h header, stated field.Text) error {
 	r.names = h.names
-	r.columns[field.Src], r.columns[field.Dst] = h.ends(stated)
+	r.columns[field.Src], r.columns[field.Dst] = h.ends(stated, r.actions)
 	if r.columns[field.Src] == absent {
-		return h.noEnds()
+		return h.noEnds(r.actions)
 	}
 	var err error
 	require := func(flag, name string) int {

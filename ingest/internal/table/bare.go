@@ -31,7 +31,7 @@ func (d *detector) bare() error {
 	case d.endsAreStated(),
 		(named || d.hasIndex(first, d.rows[1:])) && len(first.names) > 2 && len(first.names) == d.width,
 		delimited && first.hasUsualName() && !slices.ContainsFunc(first.names, d.isValue):
-		return first.noEnds()
+		return first.noEnds(d.actions)
 	case d.isBareMatrix():
 		return errBareMatrix
 	case named:
@@ -83,7 +83,7 @@ func (d *detector) commentedHeader() (header, bool) {
 	for _, comment := range slices.Backward(d.topComments[max(0, len(d.topComments)-3):]) {
 		for _, s := range d.candidates {
 			h := newHeader(s.cells(comment))
-			if src, _ := h.ends(d.stated); src != absent && len(h.names) == d.width {
+			if src, _ := h.ends(d.stated, d.actions); src != absent && len(h.names) == d.width {
 				if d.width > 2 {
 					d.note(fmt.Sprintf("the columns are read as %s, after the comment above them: if that is wrong, set --columns", h))
 				}
@@ -126,10 +126,13 @@ func (d *detector) unusualHeader() (header, bool) {
 	case src != absent && (sure || paired && len(whole.names[src]) > 1 && (isNumberedName(whole.names[src]) || d.splitter.delimiter == ',')):
 	case len(names) == 2 && (len(kinds) == 2 || sure && (!whole.hasUsualName() || d.splitter.delimiter == blanks)):
 		src, dst = index, index+1
-	case len(kinds) == 2 && d.bipartite():
+	case len(kinds) == 2 && (d.bipartite() || d.actions):
 		src, dst = kinds[0], kinds[1]
 	default:
 		return header{}, false
+	}
+	if d.actions {
+		src, dst = whole.actorFirst(src, dst)
 	}
 	d.use(d.splitter, 1)
 	d.width, whole.endColumns = len(whole.names), []int{src, dst}

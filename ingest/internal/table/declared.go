@@ -136,9 +136,10 @@ func (d *detector) matrixMarket(banner []string) ([]string, error) {
 	return []string{"src", "dst", "weight"}, nil
 }
 
-// twoSided does what --bipartite does, for a file that asks for it.
+// twoSided does what --bipartite does, for a file that asks for it. Actors and objects are
+// kept apart already.
 func (d *detector) twoSided(why string) {
-	if !d.bipartite() {
+	if !d.bipartite() && !d.actions {
 		d.rules.Sides = field.SidesOf("", "")
 		d.note(why + ", so the two ends are different kinds of thing, and each id gets its side in front")
 	}

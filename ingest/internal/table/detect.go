@@ -53,6 +53,7 @@ func Detect(sample string, in config.Input, note func(string)) (*Reader, error) 
 		note:         note,
 		comments:     in.Comments,
 		assumeLegacy: in.Encoding == "",
+		actions:      in.Actions,
 		clock:        absent,
 	}}
 	for f := range d.columns {
@@ -108,12 +109,16 @@ func (d *detector) findColumns(sample string, stated []string) error {
 	if h, ok := d.findHeader(); ok {
 		h = d.withRowNames(h)
 		d.width = len(h.names)
-		return d.assign(h, d.stated)
+		if err := d.assign(h, d.stated); err != nil {
+			return err
+		}
+		d.noteActionChoice(h)
+		return nil
 	}
 	if declared != nil {
 		return d.layOut(declared)
 	}
-	return d.bare()
+	return d.bareUnlessActions()
 }
 
 // endsAreStated reports whether the user has named the column of either end.
@@ -146,7 +151,7 @@ func Started(sample string) bool {
 // IsHeader reports whether a line is surely the header of a table.
 func IsHeader(text string, in config.Input) bool {
 	return !strings.ContainsAny(text, ":{}") && slices.ContainsFunc(candidates(in.Delimiter), func(delimiter byte) bool {
-		src, _ := newHeader(newSplitter(delimiter).cells(text)).ends(field.Paths(in))
+		src, _ := newHeader(newSplitter(delimiter).cells(text)).ends(field.Paths(in), in.Actions)
 		return src != absent
 	})
 }
@@ -196,47 +201,6 @@ func (d *detector) use(s *splitter, n int) {
 		}
 		d.rows = append(d.rows, cells)
 	}
-}
-
-// findHeader looks for a line that names both ends.
-func (d *detector) findHeader() (header, bool) {
-	for _, s := range d.candidates {
-		alike := map[int]int{}
-		for i, l := range d.lines[:min(len(d.lines), MaxTitle)] {
-			h := newHeader(s.cells(l.text))
-			width := filled(h.names)
-			// After several lines of its own shape, "from to" is an edge between words.
-			alike[width]++
-			if src, _ := h.ends(d.stated); src == absent || alike[width] > 3 && (s.delimiter == blanks || width == 2) {
-				continue
-			}
-			// A title is a sentence, and may well have "from" and "to" in it.
-			if s.delimiter == blanks && width > 2 && i+1 < len(d.lines) && len(s.cells(d.lines[i+1].text)) < width-1 {
-				continue
-			}
-			if d.isEdge(h, s, i) {
-				continue
-			}
-			d.use(s, i+1)
-			if i > 0 {
-				d.note(fmt.Sprintf("the header is on line %d, and what stands above it is not read", l.number))
-			}
-			return h, true
-		}
-	}
-	return header{}, false
-}
-
-// isEdge reports whether line i, though it is like node1 node2, joins nodes that other
-// lines have too.
-func (d *detector) isEdge(h header, s *splitter, i int) bool {
-	src, dst := h.ends(d.stated)
-	if d.stated[field.Src] != "" || src+dst != 1 || !isNumberedName(h.names[src]) || !field.All(h.names[2:], d.isValue) {
-		return false
-	}
-	return slices.ContainsFunc(d.lines, func(l line) bool {
-		return l.text != d.lines[i].text && slices.ContainsFunc(s.cells(l.text), func(c string) bool { return slices.Contains(h.names[:2], c) })
-	})
 }
 
 // likeliest returns the first delimiter that splits most lines.

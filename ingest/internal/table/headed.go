@@ -1,6 +1,7 @@
 package table
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/shoal/shoal/config"
@@ -10,12 +11,19 @@ import (
 // DetectHeaded is Detect for a table with commas whose first line is known to be its
 // header, however much that looks like a row.
 func DetectHeaded(sample string, in config.Input, note func(string)) (*Reader, error) {
-	if trial, err := Detect(sample, in, func(string) {}); err == nil && trial.skip != 1 && len(in.Columns) == 0 {
-		h := newHeader(newSplitter(',').cells(sample))
+	trial, err := Detect(sample, in, func(string) {})
+	h := newHeader(newSplitter(',').cells(sample))
+	// An actor and an object with nothing beside them can also be the ends of edges.
+	pair := errors.Is(err, field.ErrActions) && len(h.names) == 2 && in.Src+in.Dst == ""
+	if pair || err == nil && trial.skip != 1 && len(in.Columns) == 0 {
 		if len(h.names) != 2 {
-			return nil, h.noEnds()
+			return nil, h.noEnds(in.Actions)
 		}
-		in.Src, in.Dst = h.names[0], h.names[1]
+		src, dst := 0, 1
+		if in.Actions {
+			src, dst = h.actorFirst(src, dst)
+		}
+		in.Src, in.Dst = h.names[src], h.names[dst]
 		note(fmt.Sprintf("the ends are read from the only two columns, %s and %s", field.Quote(in.Src), field.Quote(in.Dst)))
 	}
 	r, err := Detect(sample, in, note)

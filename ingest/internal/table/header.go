@@ -104,8 +104,9 @@ func (h header) find(name string) int {
 	return slices.Index(h.simple, simplify(name))
 }
 
-// ends returns the columns of the two ends. stated holds the user's names.
-func (h header) ends(stated field.Text) (src, dst int) {
+// ends returns the columns of the two ends. stated holds the user's names. If actions is
+// set, the names of an actor and an object will do when there are no usual ones.
+func (h header) ends(stated field.Text, actions bool) (src, dst int) {
 	if h.endColumns != nil {
 		return h.endColumns[0], h.endColumns[1]
 	}
@@ -122,6 +123,9 @@ func (h header) ends(stated field.Text) (src, dst int) {
 				return src, dst
 			}
 		}
+	}
+	if actions {
+		return h.actionEnds(stated)
 	}
 	return absent, absent
 }
@@ -163,9 +167,9 @@ func (h header) String() string {
 	return field.Quote(strings.Join(h.names, ", "))
 }
 
-func (h header) noEnds() error {
+func (h header) noEnds(actions bool) error {
 	var likely string
-	if kinds := h.kinds(); len(kinds) == 2 {
+	if kinds := h.kinds(); len(kinds) == 2 && !actions {
 		likely = fmt.Sprintf("; for two kinds of thing, try --bipartite --src %s --dst %s", field.Argument(h.names[kinds[0]]), field.Argument(h.names[kinds[1]]))
 	}
 	return fmt.Errorf("cannot find the ends of an edge among %s: name their columns with --src and --dst or, if there is no header, all columns with --columns%s", h, likely)

@@ -2,10 +2,11 @@
 //
 // Detect settles the layout once, from the first lines. Whatever it had to
 // guess goes into a note, and what it cannot guess is an error that names the
-// flag to set. It goes by --columns, then by a header with usual names (header.go), then
-// by what the file declares (declared.go), and last by what the cells hold (bare.go,
-// guess.go). Tables that do not have one edge in each row are reshaped (shapes.go,
-// python.go). The rows are read in this file, and in irregular.go if they need more care.
+// flag to set. It goes by --columns, then by a header with usual names (header.go,
+// actions.go), then by what the file declares (declared.go), and last by what the cells
+// hold (bare.go, guess.go). Tables that do not have one edge in each row are reshaped
+// (shapes.go, python.go). The rows are read in this file, and in irregular.go if they need
+// more care.
 package table
 
 import (
@@ -55,6 +56,7 @@ type Reader struct {
 	assumeLegacy bool // Lines that are not UTF-8 are Windows-1252.
 	byName       bool // The user has never seen the columns, so their numbers mean nothing.
 	integerIDs   bool // The ids in the sample are all integers.
+	actions      bool // The ends are an actor and an object.
 	reshape      reshape
 	slowPath     bool // No line can be taken as it is, as when there is a clock or a reshape.
 
