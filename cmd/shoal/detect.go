@@ -22,7 +22,7 @@ line, with tabs between its members. With --output json it prints the lines of
 that step instead, as "shoal replay" does. The file "-" is standard input.`,
 		Example: `  shoal detect friends.csv
   shoal detect --overlap=false --min-size 1 graph.edges.gz > groups.tsv`,
-		Annotations: commonFlags("method", "resolution", "min-size", "overlap", "directed", "src", "dst", "weight"),
+		Annotations: commonFlags("method", "resolution", "min-size", "overlap", "directed", "actions", "within", "src", "dst", "weight"),
 		Args:        cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			if a.console.Output != "json" {

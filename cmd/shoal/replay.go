@@ -34,7 +34,7 @@ reports have everything.`,
   shoal replay --step 1h --window 3d --moves --node-file staff.txt contacts.csv
   shoal replay --step-events 1000 --initial follows.csv new-follows.jsonl
   zcat events.jsonl.gz | shoal replay --step 1m - > changes.jsonl`,
-		Annotations: commonFlags("step", "window", "repeats", "report", "tables", "min-members", "min-strength", "src", "dst", "time", "weight"),
+		Annotations: commonFlags("step", "window", "repeats", "actions", "within", "report", "tables", "min-members", "min-strength", "src", "dst", "time"),
 		Args:        cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			o.Format = sink.AppendText

@@ -31,7 +31,7 @@ machine, workers can share --data, and without --http each finds a free port.`,
   shoal run --initial follows.csv --start latest
   shoal run --step 1h --window 3d --resolution 2 --retune
   shoal run --config graphs.yaml --group trackers`,
-		Annotations: commonFlags("step", "window", "repeats", "kafka", "topic", "nats", "http", "data", "graph", "retain"),
+		Annotations: commonFlags("step", "window", "repeats", "actions", "within", "kafka", "topic", "nats", "http", "data", "graph", "retain"),
 		Args:        cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if o.Service.Data == "" {

@@ -36,7 +36,7 @@ func Demo(ctx context.Context, o DemoOptions) error {
 	var files *ingest.Files
 	if o.File != "" {
 		var err error
-		if files, err = ingest.OpenFiles([]string{o.File}, ingest.FileOptions{Input: o.Input, Directed: o.Tracking.Directed, Stdin: o.Stdin, Log: o.Log}); err != nil {
+		if files, err = ingest.OpenFiles([]string{o.File}, ingest.FileOptions{Input: inputFor(o.Tracking, o.Input), Directed: o.Tracking.Directed, Stdin: o.Stdin, Log: o.Log}); err != nil {
 			return err
 		}
 		defer files.Close()

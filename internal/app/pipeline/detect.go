@@ -2,10 +2,12 @@ package pipeline
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"log/slog"
+	"time"
 
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
@@ -33,7 +35,7 @@ func Detect(ctx context.Context, paths []string, out io.Writer, o DetectOptions)
 	if err != nil {
 		return err
 	}
-	files, err := ingest.OpenFiles(paths, ingest.FileOptions{Input: o.Input, Stdin: o.Stdin, Log: o.Log, Repeats: o.Tracking.Repeats, Directed: o.Tracking.Directed})
+	files, err := ingest.OpenFiles(paths, filesFor(o.Tracking, o.Input, o.Stdin, o.Log))
 	if err != nil {
 		return err
 	}
@@ -41,11 +43,19 @@ func Detect(ctx context.Context, paths []string, out io.Writer, o DetectOptions)
 	stopBar := watchProgress(o.Progress, files, detector.OnProgress, func() uint64 { return 1 })
 	defer stopBar()
 
-	if err := readAhead(ctx, files, func(b ingest.Batch) error { return detector.Add(b.Events...) }); err != nil {
+	var end time.Time
+	err = readAhead(ctx, files, func(b ingest.Batch) error {
+		end = cmp.Or(b.End, end)
+		return detector.Add(b.Events...)
+	})
+	if err != nil {
 		return err
 	}
 	communities := detector.Detect()
 	stopBar()
+	if end.IsZero() && files.Counts().Events > 0 {
+		warnOfNoTimes(config.Tracking{Within: o.Tracking.Within}, cmp.Or(o.Log, slog.Default()))
+	}
 
 	w := bufio.NewWriterSize(out, 64<<10)
 	for members := range communities {

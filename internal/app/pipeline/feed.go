@@ -14,6 +14,7 @@ import (
 // Feed sends files to a topic, which it creates if need be. It shows a progress
 // bar if screen is a terminal. o.Log must be set.
 func Feed(ctx context.Context, paths []string, kafka config.Kafka, o ingest.FileOptions, screen io.Writer) error {
+	o.MayBeActions = true // Only the service knows how it tracks the topic.
 	files, err := ingest.OpenFiles(paths, o)
 	if err != nil {
 		return err

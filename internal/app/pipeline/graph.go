@@ -50,7 +50,7 @@ func storeDir(data, graph string) string { return filepath.Join(data, "graphs", 
 
 // openGraph recovers a graph from its store, and from the archive if it has one.
 func openGraph(o ServiceOptions, claimed *archive.Archive) (*graph, error) {
-	o.Tracking.TimeZone = o.Input.TimeZone
+	o.Tracking.TimeZone, o.Input = o.Input.TimeZone, inputFor(o.Tracking, o.Input)
 	table, err := names.Read(o.Names)
 	if err != nil {
 		return nil, err

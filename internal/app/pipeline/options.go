@@ -116,7 +116,7 @@ func (o ServiceOptions) Validate() error {
 	for _, own := range o.each() {
 		name := own.Tracking.Graph
 		_, refused := incremental.New(own.Tracking)
-		err := cmp.Or(refused, own.Input.ValidateForKafka(), own.Kafka.Validate(), own.Service.Validate())
+		err := cmp.Or(refused, inputFor(own.Tracking, own.Input).ValidateForKafka(), own.Kafka.Validate(), own.Service.Validate())
 		switch twin := names[strings.ToLower(name)]; {
 		case err != nil:
 		case own.Service.Initial == "-" && !o.alone():

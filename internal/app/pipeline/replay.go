@@ -47,7 +47,7 @@ func (o ReplayOptions) Validate() error {
 	if o.Input.Snapshots && (t.Window > 0 || t.StepEvents > 0 || t.Step != usual.Step) {
 		return errors.New("--snapshots makes each file one step and the whole graph: leave out --step, --step-events and --window")
 	}
-	return cmp.Or(t.Validate(), o.Input.Validate())
+	return cmp.Or(t.Validate(), inputFor(t, o.Input).Validate())
 }
 
 // Replay tracks the events of some files and writes every step to out. Reading,
@@ -61,7 +61,7 @@ func Replay(ctx context.Context, paths []string, out io.Writer, o ReplayOptions)
 	}
 	log := cmp.Or(o.Log, slog.Default())
 	warnOfShortWindow(o.Tracking, log)
-	source := ingest.FileOptions{Input: o.Input, Stdin: o.Stdin, Log: o.Log, Repeats: o.Tracking.Repeats, Directed: o.Tracking.Directed}
+	source := filesFor(o.Tracking, o.Input, o.Stdin, o.Log)
 	if !o.OneStep {
 		source.Step, source.Calendar, source.StepEvents = o.Tracking.Step, o.Tracking.Calendar, o.Tracking.StepEvents
 	}
@@ -120,8 +120,8 @@ func Replay(ctx context.Context, paths []string, out io.Writer, o ReplayOptions)
 	if err == nil {
 		err = readAhead(ctx, files, func(b ingest.Batch) error { return s.apply(ctx, b) })
 	}
-	if number, end := tracker.Last(); number > 0 && end.IsZero() && o.Tracking.Window > 0 {
-		log.Warn("--window had no effect, because the events have no times; name their field with --time or, in a table with no header, --columns")
+	if number, end := tracker.Last(); number > 0 && end.IsZero() {
+		warnOfNoTimes(o.Tracking, log)
 	}
 	steps.close(io.EOF)
 	return cmp.Or(<-printed, err, files.Err())
