@@ -35,17 +35,19 @@ const nextFile = "<next file>"
 type tries map[string]string
 
 // advisers are the sources of messages about files and records.
-var advisers = []string{"ingest/*.go", "ingest/internal/*/*.go", "internal/base/text/*.go", "internal/app/pipeline/replay.go"}
+var advisers = []string{"ingest/*.go", "ingest/internal/*/*.go", "internal/base/text/*.go", "internal/app/pipeline/replay.go", "internal/app/pipeline/input.go"}
 
 // triedElsewhere matches those among them whose advice needs a broker or a registry, and
 // the settings that inspect works out, which its own tests replay.
-var triedElsewhere = regexp.MustCompile(`ingest/internal/((broker|topic|group|merge|registry)/|inspect/suggest\.go)`)
+var triedElsewhere = regexp.MustCompile(`ingest/internal/((broker|topic|group|merge|registry)/|inspect/(suggest|concert)\.go)`)
 
 // mentions matches the strings that name a flag without suggesting it.
 var mentions = regexp.MustCompile(strings.Join([]string{
 	`^--[a-z%-]+( %q)?: `, // The flag is at fault.
 	`not as --format`, `--columns replaces it`, `whether it meets --keep`, `leave out --`,
 	`--bipartite (makes two|adds none)`, `but --directed gives`, `names none of`, `zstd -d --long`,
+	`^(under|without) --actions`, `^--bipartite$`, `^--within tied nobody`, `^shoal run --kafka $`, `^ --topic $`,
+	`track them with --actions`, // Only feed says so, and it needs a broker.
 }, "|"))
 
 var (

@@ -37,6 +37,12 @@ func atTime(date string) string { return `"time":"` + date }
 
 // advices holds a case for each message about input that suggests a flag.
 var advices = []advice{
+	// Actions
+	{"detect", "time,post,user\n1,b,a\n", "cannot find the ends", tries{"--actions": ab, "--src user --dst post": ab}},
+	{"detect", `{"post":"b","user":"a"}`, "no field", tries{"--actions": ab, "--src user --dst post": ab}},
+	{"--actions", "user,post,url\na,b,c\n", "several fields", tries{"--actions --src user --dst post": ab}},
+	{"", "a x\na y\nb x\nb y\nc x\nc y\n", "inspect again", tries{"--actions": "Actors     3"}},
+
 	// Columns
 	{"", "when,who,whom\n1,a,b\n2,a,c\n", "cannot find the ends", tries{"--src who --dst whom": ab, "--columns time,src,dst": ab}},
 	{"", "plant_id,visits,bee_id\n1,3,1\n1,4,2\n", "for two kinds", tries{"--bipartite --src plant_id --dst bee_id": "Nodes      3", "--columns src,weight,dst": "Nodes      2"}},

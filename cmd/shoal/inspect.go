@@ -11,7 +11,7 @@ import (
 )
 
 func newInspectCommand(a *app) *cobra.Command {
-	input, kafka, sample := config.DefaultInput(), localKafka(), 0
+	input, tracking, kafka, sample := config.DefaultInput(), config.DefaultTracking(), localKafka(), 0
 	cmd := &cobra.Command{
 		Use:   "inspect [FILE]",
 		Short: "Show how a file or a topic is read, and suggest a step and a window",
@@ -19,14 +19,21 @@ func newInspectCommand(a *app) *cobra.Command {
 It prints the first events, the counts, the span of time and the rejects. It
 suggests a --step, a --window and --repeats, with its reasons, and says whether
 the graph then has any communities that chance does not explain. If most of the
-graph is background, it suggests --min-evidence too. It changes nothing.`,
+graph is background, it suggests --min-evidence too. It changes nothing.
+
+It suggests --actions if the ends are named like an actor and an object, or hardly
+share an id. For actions with times, it says whether actors act in concert: it
+compares their ties under --within, by default 60s, with those that are left when
+every time is moved at random.`,
 		Example: `  shoal inspect contacts.csv
   shoal inspect --columns time,src,dst contacts.dat
+  shoal inspect --within 10s reposts.csv
   shoal inspect --kafka kafka:9092 --topic follows --src user.id --dst target.id`,
-		Annotations: commonFlags("src", "dst", "time", "weight", "columns", "kafka", "topic", "sample"),
+		Annotations: commonFlags("src", "dst", "time", "weight", "columns", "actions", "within", "kafka", "topic", "sample"),
 		Args:        cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			err := validate(input, kafka)
+			input.Actions = tracking.WithDefaults().Actions
+			err := validate(tracking, input, kafka)
 			if err != nil {
 				return err
 			}
@@ -43,7 +50,7 @@ graph is background, it suggests --min-evidence too. It changes nothing.`,
 				found, err = ingest.InspectTopic(cmd.Context(), kafka, input, sample)
 			}
 			if err == nil {
-				err = pipeline.TrySuggestion(cmd.Context(), found)
+				err = pipeline.TrySuggestion(cmd.Context(), found, tracking)
 			}
 			if err != nil {
 				return err
@@ -52,6 +59,7 @@ graph is background, it suggests --min-evidence too. It changes nothing.`,
 		},
 	}
 	input.Flags(cmd.Flags())
+	tracking.ActionFlags(cmd.Flags())
 	kafka.Flags(cmd.Flags())
 	cmd.Flags().IntVar(&sample, "sample", sample, "read only `N` rows or records (default: a whole file, or a million of a pipe or a topic)")
 	return cmd

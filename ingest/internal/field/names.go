@@ -83,3 +83,11 @@ func DifferInKind(src, dst string) bool {
 		return slices.Contains(roles, word) || slices.ContainsFunc(EndNames, func(pair [2]string) bool { return pair[0] == word || pair[1] == word })
 	})
 }
+
+// NamesPeers reports whether the names of two ends say that they are one kind of thing, as
+// follower and followee do. Names such as src and dst say nothing.
+func NamesPeers(src, dst string) bool {
+	first := words(src)
+	neutral := len(first) == 0 || slices.Contains([]string{"src", "source", "from"}, strings.Join(first, ""))
+	return !neutral && !DifferInKind(src, dst)
+}

@@ -27,7 +27,7 @@ const never = time.Duration(cut.Never)
 func (s *sample) fillingTime() time.Duration {
 	var times []time.Duration
 	for _, past := range s.probes(5) {
-		times = append(times, fillingTime(past))
+		times = append(times, fillingTime(past, s.actions))
 	}
 	slices.Sort(times)
 	return times[len(times)/2]
@@ -43,19 +43,25 @@ func (s size) full(half size) bool {
 
 // fillingTime looks back from the last event for the shortest window that is full, and
 // stays so while its adds double. Events of one instant are taken together.
-func fillingTime(events []sampled) time.Duration {
+//
+// Under actions the nodes are the actors, and an object ties its k actors with k-1 edges.
+func fillingTime(events []sampled, actions bool) time.Duration {
 	nodes, edges := map[uint32]struct{}{}, map[uint64]struct{}{}
+	objects, ends := map[uint32]struct{}{}, nodes
+	if actions {
+		ends = objects
+	}
 	adds, sizes := 0.0, []size{{}} // The first is that of the later half.
 	found, foundAdds := never, 0.0
 	for i, e := range slices.Backward(events) {
 		if e.op == incremental.Add {
 			adds++
-			nodes[e.src], nodes[e.dst], edges[e.pair()] = struct{}{}, struct{}{}, struct{}{}
+			nodes[e.src], ends[e.dst], edges[e.pair()] = struct{}{}, struct{}{}, struct{}{}
 		}
 		if i > 0 && events[i-1].at == e.at {
 			continue
 		}
-		now := size{adds, float64(len(nodes)), float64(len(edges))}
+		now := size{adds, float64(len(nodes)), float64(len(edges) - len(objects))}
 		sizes = append(sizes, now)
 		for len(sizes) > 1 && sizes[1].adds <= adds/2 {
 			sizes = sizes[1:]

@@ -35,12 +35,7 @@ func rhythmOf(events []sampled) (r rhythm) {
 	if events[trim].at != events[len(events)-1-trim].at {
 		events = events[trim : len(events)-trim]
 	}
-	var gaps []time.Duration
-	for i := 1; i < len(events); i++ {
-		if gap := cut.Between(events[i-1].at, events[i].at); gap > 0 {
-			gaps = append(gaps, gap)
-		}
-	}
+	gaps := gapsOf(events)
 	if gaps == nil {
 		return r
 	}
@@ -51,6 +46,16 @@ func rhythmOf(events []sampled) (r rhythm) {
 	}
 	r.quiet = longestRecurring(quietSpells(events, r.span), r.span)
 	return r
+}
+
+// gapsOf returns the gaps between times that differ.
+func gapsOf(events []sampled) (gaps []time.Duration) {
+	for i := 1; i < len(events); i++ {
+		if gap := cut.Between(events[i-1].at, events[i].at); gap > 0 {
+			gaps = append(gaps, gap)
+		}
+	}
+	return gaps
 }
 
 // quietSpells returns the lengths of the stretches that have fewer events than

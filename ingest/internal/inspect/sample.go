@@ -29,6 +29,8 @@ type sample struct {
 	// full is set once events have been left out, which are those from horizon on.
 	full    bool
 	horizon int64
+	// actions is set if each src is an actor and each dst an object.
+	actions bool
 }
 
 // A sampled event is one with hashes for names. The few that collide do not show in advice.
@@ -52,7 +54,7 @@ func shortHash(name string) uint32 {
 func (s *sample) add(e *incremental.Event) {
 	at := cut.Nanos(e.Time)
 	// The hash of a prefix says nothing of the ids that start with it.
-	if s.full && at >= s.horizon || e.Src == e.Dst && e.ID == "" || e.Op == incremental.RemovePrefix {
+	if s.full && at >= s.horizon || e.Op == incremental.RemovePrefix {
 		return
 	}
 	s.seen++
@@ -67,14 +69,18 @@ func (s *sample) add(e *incremental.Event) {
 	}
 }
 
-// sortAndTrim sorts the events, and drops those that are too many.
-func (s *sample) sortAndTrim() {
-	slices.SortFunc(s.events, func(a, b sampled) int {
+func sortByTime(events []sampled) {
+	slices.SortFunc(events, func(a, b sampled) int {
 		if a.at != b.at {
 			return cmp.Compare(a.at, b.at)
 		}
 		return cmp.Compare(a.number, b.number)
 	})
+}
+
+// sortAndTrim sorts the events, and drops those that are too many.
+func (s *sample) sortAndTrim() {
+	sortByTime(s.events)
 	if len(s.events) > maxSampled {
 		s.events, s.full, s.horizon = s.events[:maxSampled], true, s.events[maxSampled].at
 	}

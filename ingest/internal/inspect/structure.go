@@ -45,12 +45,25 @@ type Structure struct {
 	background int // the nodes that are in no community with a strength above zero
 }
 
-// Try finds out whether the graph has structure under the suggested settings. If that
-// is clear only in a longer window, the shortest such is suggested instead.
-func (s *Summary) Try(trial Trial) error {
+// Try finds out whether the graph has structure and, for actions, whether actors act in
+// concert. Of the given settings, only those that say who meets count.
+func (s *Summary) Try(given config.Tracking, trial Trial) error {
 	if len(s.sample.events) == 0 {
 		return nil
 	}
+	if err := s.tryStructure(trial); err != nil || !s.sample.actions {
+		return err
+	}
+	if given.Within > 0 {
+		s.meeting = given
+		s.suggestForMeetings()
+	}
+	return s.tryConcert(given, trial)
+}
+
+// tryStructure goes by the suggested settings. If the structure is clear only in a longer
+// window, the shortest such is suggested instead.
+func (s *Summary) tryStructure(trial Trial) error {
 	windows := []time.Duration{s.Suggested.window}
 	var found []Structure
 	var best float64
@@ -76,7 +89,7 @@ func (s *Summary) Try(trial Trial) error {
 			percent(found[chosen].Share), percent(found[0].Share), formatLength(windows[0])))
 	}
 	s.Structure = &found[chosen]
-	s.Structure.explain(s.tried(windows[chosen]))
+	s.Structure.explain(s.tried(windows[chosen]), s.sample.actions)
 	s.suggestMinEvidence()
 	return nil
 }
@@ -94,7 +107,7 @@ func (s *Summary) suggestMinEvidence() {
 // structureIn returns the median of what is found at some moments.
 func (s *Summary) structureIn(window time.Duration, trial Trial) (Structure, error) {
 	settings := config.DefaultTracking()
-	settings.Overlap, settings.Repeats = false, cmp.Or(s.Suggested.Repeats, settings.Repeats)
+	settings.Overlap, settings.Actions, settings.Repeats = false, s.sample.actions, cmp.Or(s.Suggested.Repeats, settings.Repeats)
 	pasts := s.sample.probes(3)
 	if window == 0 && !s.removes() && s.Ends == 0 {
 		pasts = [][]sampled{s.sample.events} // The graph only grows.
@@ -150,8 +163,11 @@ func (s *Summary) tried(window time.Duration) string {
 	return "the graph"
 }
 
-func (s *Structure) explain(tried string) {
+func (s *Structure) explain(tried string, actions bool) {
 	graph := fmt.Sprintf("%s has %d nodes and %d edges", tried, s.Nodes, s.Edges)
+	if actions {
+		graph = fmt.Sprintf("under --actions, %s has %d actors and %d ties", tried, s.Nodes, s.Edges)
+	}
 	switch s.Verdict {
 	case "unknown":
 		s.Reason = graph + ", which are too few to tell communities from chance"

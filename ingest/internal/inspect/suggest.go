@@ -27,6 +27,7 @@ const (
 
 // Suggestion is settings to start with.
 type Suggestion struct {
+	Actions     bool   `json:"actions,omitempty"`
 	Step        string `json:"step,omitempty"`
 	StepEvents  int64  `json:"step_events,omitempty"`
 	Window      string `json:"window,omitempty"`
@@ -57,7 +58,8 @@ func (s *Summary) suggest() {
 		s.Suggested = Suggestion{Reason: "there are no events"}
 		return
 	}
-	if s.Snapshots {
+	if s.snapshots {
+		s.suggestActions(&s.Suggested)
 		s.Suggested.add("--snapshots", "each file is one step, so it needs no --step or --window")
 		return
 	}
@@ -65,7 +67,7 @@ func (s *Summary) suggest() {
 	if s.sample.full && s.To.After(s.From) {
 		// The rest of the stream is taken to go on at the same rate.
 		whole, events := s.To.Sub(s.From), float64(s.Events-s.SelfLoops)
-		s.rhythm.span = min(whole, scale(s.rhythm.span, events/maxSampled))
+		s.rhythm.span = min(whole, scale(s.rhythm.span, events/float64(len(s.sample.events))))
 	}
 	s.suggestWindow(s.window())
 }
@@ -131,6 +133,7 @@ func (s *Summary) windows() choices {
 // suggestWindow sets the suggestion for a window, which may be zero.
 func (s *Summary) suggestWindow(window time.Duration, why string) {
 	g := Suggestion{window: window}
+	s.suggestActions(&g)
 	s.suggestStep(&g)
 	if window > 0 {
 		g.Window = formatLength(window)
@@ -139,7 +142,7 @@ func (s *Summary) suggestWindow(window time.Duration, why string) {
 		g.add("", "no --window: %s", why)
 	}
 	// Where edges are removed, an add of a live one tells its state, and not one more contact.
-	if share := s.sample.repeatShare(window); share >= repeatedShare && !s.removes() {
+	if share := s.sample.repeatShare(window); share >= repeatedShare && !s.removes() && !g.Actions {
 		why := "frequent ties should weigh more, but not drown the rest as their sum could"
 		g.Repeats = "log"
 		if s.weighted {
@@ -148,6 +151,35 @@ func (s *Summary) suggestWindow(window time.Duration, why string) {
 		g.add("--repeats "+g.Repeats, "%s of the adds repeat an edge, and %s", percent(share), why)
 	}
 	s.Suggested = g
+}
+
+// suggestActions comes first, since the other settings are chosen for what it says.
+func (s *Summary) suggestActions(g *Suggestion) {
+	switch g.Actions = s.sample.actions; {
+	case s.meeting.Within > 0:
+		g.add(withinFlags(s.meeting), "as given")
+	case g.Actions:
+		g.add("--actions", "%s", s.whyActions)
+	case s.mayBeActions != "":
+		g.add("", "the events are taken for edges, but %s", s.mayBeActions)
+	}
+}
+
+// suggestForMeetings sets the suggestion for the --within that the user has given. A tie takes
+// meetings on several objects, which are rarer than actions, so the window is a long one.
+func (s *Summary) suggestForMeetings() {
+	if s.snapshots {
+		s.Suggested = Suggestion{}
+		s.suggest()
+		return
+	}
+	window, why := s.window()
+	if window > 0 {
+		lengths := s.windows()
+		window = max(s.Suggested.window, lengths.atMost(scale(s.rhythm.span, windowShare)), lengths.atLeast(scale(s.meeting.Within, leastReach)))
+		why = "actors must meet several times within it to be tied"
+	}
+	s.suggestWindow(window, why)
 }
 
 func (s *Summary) suggestStep(g *Suggestion) {

@@ -7,17 +7,14 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
+	"github.com/shoal/shoal/ingest/internal/field"
 	"github.com/shoal/shoal/ingest/internal/file"
 	"github.com/shoal/shoal/ingest/internal/message"
 )
 
-const (
-	shownEvents = 5
-	// maxNodes is how many nodes are told apart exactly. Past it they are
-	// estimated, to within about half a percent.
-	maxNodes = 1 << 17
-)
+const shownEvents = 5
 
 // Summary is what was found.
 type Summary struct {
@@ -26,9 +23,6 @@ type Summary struct {
 	// Partial is set if the reading stopped before the end.
 	Partial bool              `json:"partial"`
 	First   []json.RawMessage `json:"first"`
-
-	// Snapshots is set if each file is to be a step. Set it before Finish.
-	Snapshots bool `json:"-"`
 
 	Events       int64 `json:"events"`
 	Adds         int64 `json:"adds"`
@@ -41,30 +35,42 @@ type Summary struct {
 	OutOfOrder   int64 `json:"out_of_order"`
 	Nodes        int64 `json:"nodes"`
 	NodesInexact bool  `json:"nodes_estimated,omitempty"`
+	// Actors and Objects are counted if the advice is for actions. Like Nodes, they are
+	// estimates if they are over maxExact.
+	Actors  int64 `json:"actors,omitempty"`
+	Objects int64 `json:"objects,omitempty"`
 
 	From      time.Time   `json:"from,omitzero"`
 	To        time.Time   `json:"to,omitzero"`
 	Rejects   []file.Kind `json:"rejects,omitempty"`
 	Notes     []string    `json:"notes,omitempty"`
 	Suggested Suggestion  `json:"suggested"`
-	// Structure is set by Try.
+	// Structure and, for actions with times, Concert are set by Try.
 	Structure *Structure `json:"structure,omitempty"`
+	Concert   *Concert   `json:"concert,omitempty"`
 
-	sample   sample
-	rhythm   rhythm
-	weighted bool
-	hashes   map[uint64]struct{} // Of the nodes whose hash starts with level zeros.
-	level    int
-	latest   map[int]time.Time // By partition.
+	sample    sample
+	rhythm    rhythm
+	weighted  bool
+	snapshots bool              // Each file is to be a step.
+	sides     [2]distinct       // The ids at each end.
+	latest    map[int]time.Time // By partition.
+	command   string            // What tracks this source, but for its settings.
+
+	// whyActions is set if the advice is for actions, and mayBeActions if it could be.
+	whyActions, mayBeActions string
+	readAsActions            bool
+	// meeting holds the settings that the user has given for who meets.
+	meeting config.Tracking
 }
 
-// New returns an empty summary.
-func New(source string) *Summary {
+// New returns an empty summary. command is one that would track the source.
+func New(source, command string) *Summary {
 	return &Summary{
-		Source: source,
-		First:  []json.RawMessage{},
-		hashes: map[uint64]struct{}{},
-		latest: map[int]time.Time{},
+		Source:  source,
+		First:   []json.RawMessage{},
+		command: command,
+		latest:  map[int]time.Time{},
 	}
 }
 
@@ -86,8 +92,8 @@ func (s *Summary) Add(partition int, events []incremental.Event) {
 			fallthrough
 		default:
 			s.Adds++
-			s.addNode(e.Src)
-			s.addNode(e.Dst)
+			s.sides[field.Src].add(xxhash.Sum64String(e.Src))
+			s.sides[field.Dst].add(xxhash.Sum64String(e.Dst))
 		}
 		if !e.End.IsZero() {
 			s.Ends++
@@ -109,27 +115,14 @@ func (s *Summary) Add(partition int, events []incremental.Event) {
 	}
 }
 
-// addNode keeps a share of the nodes that halves whenever there are too many.
-func (s *Summary) addNode(name string) {
-	kept := func(hash uint64) bool { return hash>>(64-s.level) == 0 }
-	if hash := xxhash.Sum64String(name); kept(hash) {
-		s.hashes[hash] = struct{}{}
-	}
-	if len(s.hashes) > maxNodes {
-		s.level++
-		for hash := range s.hashes {
-			if !kept(hash) {
-				delete(s.hashes, hash)
-			}
-		}
-	}
-}
-
-// Finish adds what the reader reported, and works out the suggestion.
-func (s *Summary) Finish(r *file.Report) {
+// Finish adds what the reader reported under the given settings, and works out the suggestion.
+func (s *Summary) Finish(in config.Input, r *file.Report) {
 	r.Summarize()
-	s.Layout, s.Notes, s.Rejects = r.Layout, r.Notes, r.Kinds
+	s.Layout, s.Notes, s.Rejects, s.snapshots = r.Layout, r.Notes, r.Kinds, in.Snapshots
 	s.Skipped, s.Rejected = r.Skipped.Load(), r.Rejected.Load()
-	s.Nodes, s.NodesInexact = int64(len(s.hashes))<<s.level, s.level > 0
+	nodes := union(&s.sides[field.Src], &s.sides[field.Dst])
+	s.Nodes, s.NodesInexact = nodes.count(), nodes.level > 0
+	s.recognizeActions(in, r)
+	s.sides = [2]distinct{}
 	s.suggest()
 }

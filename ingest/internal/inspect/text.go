@@ -28,14 +28,20 @@ func (s *Summary) String() string {
 	for _, event := range s.First {
 		row("First", "%s", event)
 	}
-	row("Events", "%d: %d add (%d of them self-loops), %d remove, %d remove_node", s.Events, s.Adds, s.SelfLoops, s.Removes, s.NodeRemoves)
+	loops := fmt.Sprintf(" (%d of them self-loops)", s.SelfLoops)
+	if s.readAsActions {
+		loops = ""
+	}
+	row("Events", "%d: %d add%s, %d remove, %d remove_node", s.Events, s.Adds, loops, s.Removes, s.NodeRemoves)
 	if s.Ends > 0 {
 		row("Events", "%d adds have an end", s.Ends)
 	}
-	if s.NodesInexact {
-		row("Nodes", "about %d", s.Nodes)
-	} else {
-		row("Nodes", "%d", s.Nodes)
+	if !s.readAsActions {
+		row("Nodes", "%s", about(s.Nodes, s.NodesInexact))
+	}
+	if s.sample.actions {
+		row("Actors", "%s", about(s.Actors, s.Actors > maxExact))
+		row("Objects", "%s", about(s.Objects, s.Objects > maxExact))
 	}
 	if s.From.IsZero() {
 		row("Time", "none")
@@ -59,5 +65,18 @@ func (s *Summary) String() string {
 	if s.Structure != nil {
 		row("Structure", "%s: %s", s.Structure.Verdict, s.Structure.Reason)
 	}
+	if c := s.Concert; c != nil {
+		row("Concert", "%s: %s", c.Verdict, c.Reason)
+		if c.Command != "" {
+			row("Concert", "to see who, run this with the same input flags: %s", c.Command)
+		}
+	}
 	return b.String()
+}
+
+func about(count int64, estimated bool) string {
+	if estimated {
+		return fmt.Sprint("about ", count)
+	}
+	return fmt.Sprint(count)
 }

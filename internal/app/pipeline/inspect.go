@@ -12,9 +12,10 @@ import (
 )
 
 // TrySuggestion completes an inspection with what a tracker finds under the settings
-// that it suggests. If ctx ends first, the inspection stays as it was.
-func TrySuggestion(ctx context.Context, found ingest.Inspection) error {
-	return unlessEnded(ctx, found.Try(func(settings config.Tracking, events iter.Seq[[]incremental.Event]) (incremental.Step, error) {
+// that it suggests, and those that the user has given. If ctx ends first, the inspection
+// has what was found until then.
+func TrySuggestion(ctx context.Context, found ingest.Inspection, given config.Tracking) error {
+	return unlessEnded(ctx, found.TryWith(given, func(settings config.Tracking, events iter.Seq[[]incremental.Event]) (incremental.Step, error) {
 		tracker, err := incremental.New(settings)
 		if err != nil {
 			return incremental.Step{}, err
