@@ -119,3 +119,43 @@ func TestKeepLosesNoRemovalInSilence(t *testing.T) {
 		})
 	}
 }
+
+func TestADeleteWithEqualEndsIsRejected(t *testing.T) {
+	const nilUUID = `"00000000-0000-0000-0000-000000000000"`
+	deleted := func(a, b string) string { return `{"op":"d","before":{"k":1,"a":` + a + `,"b":` + b + `}}` }
+	checkRows(t, []rowCase{
+		{"a default", "", "", deleted("-1", "-1"), "!--id"},
+		{"any text", "", `{"k":1}`, deleted(`"none"`, `"none"`), "!--id"},
+		{"nil UUIDs", "", "", deleted(nilUUID, nilUUID), "!--id"},
+		{"nil UUIDs of two kinds", "--bipartite", "", deleted(nilUUID, nilUUID), "!--id"},
+		{"a nil UUID beside the key", "", `{"k":1,"a":"x"}`, deleted(`"x"`, nilUUID), "!--id"},
+		{"unless it has an id", "--id k", "", deleted("-1", "-1"), "->#1@"},
+		{"unless the key has them", "", `{"a":5,"b":5}`, deleted("5", "5"), "-5>5@"},
+		{"unless they are of two kinds", "--bipartite", "", deleted("5", "5"), "-a:5>b:5@"},
+	})
+	in := inputFlags(t, debeziumFlags)
+	in.Actions = true
+	actions, err := ingest.NewDecoder(in)
+	if err != nil {
+		t.Fatal(err)
+	}
+	checkDecoded(t, actions, ingest.Message{Value: []byte(deleted("5", "5"))}, "-5>5")
+}
+
+func TestADeleteThatMayBeHalfFilledIsNoted(t *testing.T) {
+	const rows = `{"op":"c","after":{"a":1,"n":1,"b":2}}` + "\n" + `{"op":"c","after":{"a":3,"n":1,"b":0}}` + "\n"
+	for _, c := range []struct {
+		old, want string
+		noted     bool
+	}{
+		{`"a":1,"b":0`, "0-3 1-2", true},
+		{`"a":-1,"b":2`, "0-3 1-2", true},
+		{`"a":3,"b":0`, "1-2", true},
+		{`"a":1,"b":2`, "0-3", false},
+	} {
+		r := readFiles(t, ingest.FileOptions{Input: inputFlags(t, debeziumFlags)}, writeInput(t, rows+`{"op":"d","before":{"n":1,`+c.old+`}}`))
+		if got := edgesAfter(t, r.events); got != c.want || strings.Contains(r.said, "with --id") != c.noted || r.counts.Rejected > 0 {
+			t.Errorf("%s: got %q and %q, want %q and a note: %t", c.old, got, r.said, c.want, c.noted)
+		}
+	}
+}

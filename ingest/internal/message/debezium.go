@@ -25,6 +25,7 @@ type debezium struct {
 	columns             field.Text
 	afterWeight         string // The path of the weight in a change that is not flat.
 	needsID             bool
+	twoKinds            bool // The ends are of two kinds, so equal ones are no self-loop.
 	before, after, flat slots
 	op, payload, rows   int
 	flatOp, deleted     int
@@ -32,6 +33,7 @@ type debezium struct {
 
 	conditions []rowCondition // One for each of --keep.
 	key        recordKey
+	tables     tables
 	tombstones tombstones
 	doubts     doubts
 }
@@ -44,7 +46,7 @@ func under(prefix string) func(string) []string {
 }
 
 func newDebezium(p *picker, rules *field.Rules, in config.Input, note func(string)) *debezium {
-	d := &debezium{rules: rules, picker: p, columns: field.Paths(in), needsID: field.IsSet(in.ID)}
+	d := &debezium{rules: rules, picker: p, columns: field.Paths(in), needsID: field.IsSet(in.ID), twoKinds: in.Bipartite || in.Actions}
 	if in.ID == "" && in.Src != "id" && in.Dst != "id" {
 		d.columns[field.ID] = "id"
 	}
@@ -59,6 +61,7 @@ func newDebezium(p *picker, rules *field.Rules, in config.Input, note func(strin
 	d.times = changeTimes{p.Add(enveloped("source.ts_ms")...), p.Add(enveloped("ts_ms")...)}
 	d.flatTimes = changeTimes{p.Add(enveloped("__source_ts_ms")...), p.Add(enveloped("__ts_ms")...)}
 	d.key.init(naming, d.needsID && !strings.Contains(in.ID, ","))
+	d.tables.init(p)
 	for _, c := range rules.Conditions {
 		d.addCondition(c.Path)
 	}
@@ -99,11 +102,7 @@ func (d *debezium) removes(values []pick.Value) bool {
 // updates takes a row without the columns of the ends for another table's.
 func (d *debezium) updates(values []pick.Value) bool {
 	op, flat := d.operation(values)
-	row := &d.after
-	if flat {
-		row = &d.flat
-	}
-	return (op == "u" || op == "" && flat) && values[row.of[field.Src]].Kind != pick.Absent && values[row.of[field.Dst]].Kind != pick.Absent
+	return (op == "u" || op == "" && flat) && d.rowOf(op, flat).hasEndColumns(values)
 }
 
 func (d *debezium) events(dst []incremental.Event, values []pick.Value, record *Record) ([]incremental.Event, error) {
@@ -135,6 +134,10 @@ func (d *debezium) read(dst []incremental.Event, values []pick.Value, record *Re
 	case len(op) > 1 || !strings.Contains("crud", op):
 		return dst, fmt.Errorf("op %s is not c, r, u or d", field.Quote(op))
 	}
+	c := &change{op, flat, values, record}
+	if op == "d" && d.ofOtherTable(c) {
+		return dst, d.refuseOtherTable(c)
+	}
 	var before, after field.Text
 	row, times := &d.after, d.times
 	if flat {
@@ -156,7 +159,6 @@ func (d *debezium) read(dst []incremental.Event, values []pick.Value, record *Re
 		after[field.Time] = cmp.Or(after[field.Time], d.changeTime(values, times))
 	}
 	before[field.Time] = after[field.Time]
-	c := &change{op, flat, values, record}
 	if op == "d" {
 		return d.remove(dst, &before, c)
 	}

@@ -51,9 +51,11 @@ func (d *debezium) aboutRow(i int, values []pick.Value) bool {
 	return d.conditions[i].whole
 }
 
+const nilUUID = "00000000-0000-0000-0000-000000000000"
+
 // isFiller reports whether a value may stand for one that was not sent. AA== is the decimal 0.
 func isFiller(text string) bool {
-	return text == "false" || text == "AA==" || strings.Trim(text, "0.") == ""
+	return text == "false" || text == "AA==" || text == nilUUID || strings.Trim(text, "0.") == ""
 }
 
 var errNoOldRow = errors.New("the change does not say which edge the row was: name the table's key with --id, or have the database send whole old rows")
@@ -71,6 +73,9 @@ func (d *debezium) remove(dst []incremental.Event, old *field.Text, c *change) (
 		// To take back an id that is not there does no harm, but the same ends may be another row's edge.
 		return dst, nil
 	case namesEdge(old):
+		if c.op == "d" && old[field.ID] == "" && mayBeFilled(old, &key) {
+			d.doubts.once(filledEnd)
+		}
 	case c.op == "u" && old[field.Src]+old[field.Dst] != "":
 		return dst, nil // Its other end was null.
 	case c.record.KeyErr != nil:
@@ -99,9 +104,21 @@ func (d *debezium) dropFillers(old *field.Text, key *rowKey) {
 	// A node may well be 0. It is taken to be one if the other end is real and not in the
 	// key, which shows that the whole row was sent.
 	srcFilled, dstFilled := isFiller(old[field.Src]), isFiller(old[field.Dst])
-	if srcFilled && (dstFilled || key.Text[field.Dst] != "") || dstFilled && key.Text[field.Src] != "" {
+	// Equal ends name no edge, so they may as well be a default, whatever their value.
+	loop := old[field.Src] == old[field.Dst] && !d.twoKinds
+	if loop || srcFilled && (dstFilled || key.Text[field.Dst] != "") || dstFilled && key.Text[field.Src] != "" {
 		old[field.Src], old[field.Dst] = "", ""
 	}
+}
+
+// mayBeFilled reports whether an end of a deleted row looks like a default, and nothing shows
+// that it was sent. It was if the key has it, or if the other end is real and not in the key.
+func mayBeFilled(old *field.Text, key *rowKey) bool {
+	usual := func(f int) bool { return key.Text[f] == "" && (isFiller(old[f]) || old[f] == "-1") }
+	if key.named && key.Text[field.Src]+key.Text[field.Dst] == "" {
+		return usual(field.Src) && usual(field.Dst)
+	}
+	return usual(field.Src) || usual(field.Dst)
 }
 
 // fails reports whether a value of an old row fails the i-th condition.

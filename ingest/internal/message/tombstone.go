@@ -43,6 +43,7 @@ func (d *debezium) see(values []pick.Value, record *Record) {
 		d.rules.WeightPath = d.columns[field.Weight]
 	}
 	d.tombstones.afterDelete, d.tombstones.lastKey = op == "d", record.Key
+	d.seeTable(op, flat, values, record)
 }
 
 // tombstone removes the edge that a record's key names. It may be all there is of
@@ -65,6 +66,9 @@ func (d *debezium) tombstone(dst []incremental.Event, record *Record) ([]increme
 		case namesTable(path):
 			return dst, fmt.Errorf("a tombstone does not say whether it meets --keep %s: give the table a topic of its own, and leave that condition out", c.Path)
 		}
+	}
+	if d.tables.isMarked(record.Key) && !d.keyHasEnds(record) {
+		return dst, errSharedKey
 	}
 	events, err := d.remove(dst, &field.Text{}, &change{op: "d", record: record})
 	if len(events) > len(dst) && !record.Time.IsZero() && d.rules.CheckTime(record.Time) == nil {
