@@ -217,7 +217,7 @@ func (f *Files) Close() error {
 	}
 	report, counts := &f.set.Report, f.Counts()
 	if errors.Is(f.err, io.EOF) && counts.Events > 0 {
-		if note := f.endTimes.Note(); note != "" {
+		if note := f.endTimes.Note(report.SawEnd); note != "" {
 			report.Log.Warn(note)
 		}
 	}

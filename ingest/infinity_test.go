@@ -2,7 +2,9 @@ package ingest_test
 
 import (
 	"strconv"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/shoal/shoal/ingest"
 )
@@ -59,4 +61,52 @@ func TestTheLargestValueOfATypeIsNoEnd(t *testing.T) {
 		})
 	}
 	checkEndless(t, decoderFor(t, "--end t"), ingest.Message{Value: []byte(`{"src":1,"dst":2,"t":"294276-12-31 23:59:59"}`)})
+}
+
+func TestTheYear9999AsANumberIsNever(t *testing.T) {
+	const now, early, never = "2026-01-05T00:00:00Z", "1970-01-01T00:00:00Z", "0001-01-01"
+	for _, c := range []struct{ format, start, end, want string }{
+		{"auto", now, "253402300799", never},
+		{"auto", now, "253402300799.999", never},
+		{"auto", now, "253402214400000", never},
+		{"auto", now, "253402300799000000", never},
+		{"auto", now, "253402300799999999", never},
+		{"auto", now, "253402329599000", never}, // The year ends later in California.
+		{"auto", now, "253370764800000", never},
+		{"auto", now, "2932896", never},
+		{"auto", early, "253402300799000", never},
+		{"days", now, "2932896", never},
+		{"excel", now, "2958465", never},
+		{"us", now, "253402300799000", never},
+
+		{"auto", early, "2932896", "1970-02-03"},
+		{"auto", early, "253378800000", "1978-01-11"},
+		{"ms", early, "253402300799", "1978-01-11"},
+	} {
+		row := `"a":1,"b":2,"s":"` + c.start + `","t":` + c.end
+		for flags, value := range map[string]string{"--src a --dst b": "{" + row + "}", debeziumFlags: `{"op":"c","after":{` + row + "}}"} {
+			d := decoderFor(t, flags+" --time s --end t --time-format "+c.format)
+			events, err := d.Decode(t.Context(), nil, ingest.Message{Value: []byte(value)})
+			if err != nil || len(events) != 1 || events[0].End.Format(time.DateOnly) != c.want {
+				t.Errorf("%s as %s: got %+v and error %v, want the end %s", value, c.format, events, err, c.want)
+			}
+		}
+	}
+}
+
+func TestAnEndOfNeverShowsThatItsPathIsRight(t *testing.T) {
+	for _, c := range []struct {
+		flags, text string
+		warned      bool
+	}{
+		{debeziumFlags + " --time-format us", `{"op":"c","after":{"a":1,"b":2,"t":253402300799000000},"ts_ms":5}`, false},
+		{debeziumFlags, `{"op":"c","after":{"a":1,"b":2,"t":-622191234},"ts_ms":5}`, false},
+		{"", "src,dst,time,t\n1,2,2020-01-04,9999-12-31\n", false},
+		{"", `{"src":1,"dst":2,"time":5,"until":"9999-12-31"}`, true},
+	} {
+		r := readFiles(t, ingest.FileOptions{Input: inputFlags(t, c.flags+" --end t")}, writeInput(t, c.text))
+		if len(r.events) != 1 || strings.Contains(r.said, "no add has an end") != c.warned {
+			t.Errorf("%s: got %d events and %q, want one and a warning: %t", c.text, len(r.events), r.said, c.warned)
+		}
+	}
 }

@@ -75,7 +75,7 @@ func InspectFile(ctx context.Context, path string, stdin io.Reader, in config.In
 	if !summary.Partial && !errors.Is(err, io.EOF) {
 		return Inspection{}, err
 	}
-	set.Report.Note(path, endTimes.Note())
+	set.Report.Note(path, endTimes.Note(set.Report.SawEnd))
 	summary.Finish(in, &set.Report)
 	return Inspection{summary}, nil
 }
@@ -133,7 +133,7 @@ func InspectTopic(ctx context.Context, k config.Kafka, in config.Input, sample i
 		return Inspection{}, err
 	}
 	decoder.guard.End()
-	report.Note(k.Topic, endTimes.Note())
+	report.Note(k.Topic, endTimes.Note(decoder.mapped.SawEnd() || decoder.own.SawEnd()))
 	report.Layout = fmt.Sprintf("%d records written by shoal, and %d others in the %s format", marked, records-marked, in.Format)
 	summary.Partial = records >= sample
 	summary.Finish(in, &report)

@@ -26,10 +26,11 @@ func (w *EndTimes) See(events []incremental.Event) {
 	}
 }
 
-// Note returns what to tell the user after the last event, or nothing.
-func (w *EndTimes) Note() string {
+// Note returns what to tell the user after the last event, or nothing. sawEnd says that
+// the path had a value, which the events do not show if it meant never.
+func (w *EndTimes) Note(sawEnd bool) string {
 	switch {
-	case w.settled():
+	case w.settled(), sawEnd && !w.seen:
 		return ""
 	case w.seen:
 		return "the events have ends but no times, so in a replay no end is reached: name the start with --time"

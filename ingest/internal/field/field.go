@@ -96,6 +96,8 @@ type Rules struct {
 	Conditions []keep.Condition
 	// WeightPath is what --keep calls the weight.
 	WeightPath string
+	// SawEnd is set once an add has had a value for its end, even one that means never.
+	SawEnd bool
 
 	words   []word
 	sided   Text // Kept here to save an allocation.
@@ -217,6 +219,7 @@ func (r *Rules) AppendOp(dst []incremental.Event, op incremental.Op, t *Text) ([
 		if e.End, err = r.End(t[End], e.Time); err != nil {
 			return dst, err
 		}
+		r.SawEnd = true
 	}
 	return events, nil
 }

@@ -96,6 +96,7 @@ func (p *pass) next(ctx context.Context, events []incremental.Event) (_ []increm
 	}
 	p.watch(events)
 	p.fillTimes(events)
+	p.report.SawEnd = p.report.SawEnd || p.parser.SawEnd()
 	p.report.Events.Add(int64(len(events)))
 	return events, nil
 }

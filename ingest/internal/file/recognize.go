@@ -23,6 +23,8 @@ type parser interface {
 	Append(dst []incremental.Event, line string, lines *text.Lines) ([]incremental.Event, error)
 	// Glance returns the time that any event of a line has, if a quick look can tell.
 	QuickTime(line string) (time.Time, bool)
+	// SawEnd reports whether an add has had a value for its end, even one that means never.
+	SawEnd() bool
 	Describe() string
 }
 

@@ -47,6 +47,8 @@ type Report struct {
 	Actions bool
 	Notes   []string
 	Kinds   []Kind
+	// SawEnd is set if an add had a value for its end, even one that means never.
+	SawEnd bool
 
 	overwrites doubt.Overwrites
 	inputs     int // That have given events.

@@ -115,6 +115,9 @@ func (r *Reader) Append(dst []incremental.Event, text string, record *Record) ([
 	return r.format.events(dst, values, record)
 }
 
+// SawEnd reports whether an add has had a value for its end, even one that means never.
+func (r *Reader) SawEnd() bool { return r.Rules.SawEnd }
+
 // Ends returns the paths that flags give to the ends.
 func (r *Reader) Ends() (src, dst string) {
 	return r.picker.stated[field.Src], r.picker.stated[field.Dst]

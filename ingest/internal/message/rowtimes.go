@@ -17,7 +17,7 @@ import (
 // Debezium saw it.
 type changeTimes struct{ changed, seen int }
 
-// neverHolds clears the infinite times of a row, so that it holds from its change on, or has
+// neverHolds rewrites the infinite times of a row, so that it holds from its change on, or has
 // no end. It reports whether the row starts at infinity or ends at -infinity, and so is no edge.
 func (d *debezium) neverHolds(row *field.Text) bool {
 	start, end := d.infinity(row[field.Time]), d.infinity(row[field.End])
@@ -25,7 +25,7 @@ func (d *debezium) neverHolds(row *field.Text) bool {
 		row[field.Time] = ""
 	}
 	if end != "" {
-		row[field.End] = ""
+		row[field.End] = schema.Future
 	}
 	return start == schema.Future || end == schema.Past
 }
@@ -45,8 +45,7 @@ func (d *debezium) endNoEarlier(row *field.Text) {
 	if row[field.End] == "" {
 		return
 	}
-	end, _ := d.rules.End(row[field.End], time.Time{})
-	if at, err := d.rules.Time(row[field.Time]); err == nil && !end.IsZero() && end.Before(at) {
+	if at, err := d.rules.Time(row[field.Time]); err == nil && d.rules.EndsBefore(row[field.End], at) {
 		row[field.End] = row[field.Time]
 	}
 }

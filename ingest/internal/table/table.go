@@ -86,6 +86,9 @@ func (r *Reader) Append(dst []incremental.Event, line string, lines *text.Lines)
 	return r.appendRow(dst, cells)
 }
 
+// SawEnd reports whether an add has had a value for its end, even one that means never.
+func (r *Reader) SawEnd() bool { return r.rules.SawEnd }
+
 // appendReshaped appends the events of all rows that a line's cells make, or none.
 func (r *Reader) appendReshaped(dst []incremental.Event, cells []string) ([]incremental.Event, error) {
 	events := dst
