@@ -121,6 +121,14 @@ var advices = []advice{
 	{debezium, `{"op":"c","after":{"a":"a","y":"b"}}`, "has no column", tries{"--format debezium --src a --dst y": ab}},
 	{debezium + " --id key", `{"op":"c","after":{"a":1,"b":2,"k":3}}`, "has no value", tries{debezium + " --id k": `"id":"3"`}},
 	{debezium, `{"op":"d","before":{"k":3},"after":null}`, "which edge", tries{debezium + " --id k": `"op":"remove","id":"3"`}},
+	{debezium, `{"op":"d","before":{"k":3,"a":1,"b":0}}`, "an end such as 0", tries{debezium + " --id k": `"op":"remove","id":"3"`}},
+	{debezium, `{"op":"d","before":{"k":3,"id":0,"a":1,"b":2}}`, "0 in its id", tries{debezium + " --id k": `"op":"remove","id":"3"`}},
+	{debezium + " --keep after.s=on", `{"op":"d","before":{"k":3,"a":1,"b":2,"s":"new"}}`, "its old row fails", tries{debezium + " --keep after.s=on --id k": `"op":"remove","id":"3"`}},
+	{debezium, `{"k":3,"a":1,"b":null}`, "read as new ones", tries{debezium + " --id k": `"op":"remove"`}},
+	{
+		debezium, `{"op":"d","before":{"n":1,"id":3},"source":{"table":"follows"}}`, "another table's",
+		tries{debezium + " --keep source.table=follows": `"op":"remove","id":"3"`, debezium + " --id n,id": `"op":"remove","id":"1/3"`},
+	},
 	{debezium + " --time on", `{"op":"c","after":{"a":1,"b":2,"on":20458}}`, "if it is a DATE", tries{debezium + " --time on --time-format days": atTime("2026-01-05")}},
 	{
 		debezium + " --time at",

@@ -19,13 +19,13 @@ type doubts struct {
 	said                []string
 }
 
-const chooseTable = "choose the table with --keep source.table=NAME, or __table=NAME for flat rows, and name its whole key with --id"
+const chooseTable = "choose the table with a condition such as --keep source.table=follows, and name its whole key with --id"
 
 // These notes tell of a removal that may have been missed.
 const (
 	keylessTombstone = "a tombstone with no key and no delete before it is skipped, so its edge stays: have ExtractNewRecordState rewrite deletes, or read the topic itself"
 	unnamedRows      = "flat rows with no id and no __op are read as new ones, so a row that changes keeps its old edge: name the table's key with --id"
-	deleteNotKept    = "a delete with no id is skipped if its old row fails --keep: unless the database sends whole old rows, name the table's key with --id"
+	deleteNotKept    = "a delete with no id is skipped if its old row fails --keep and may leave its edge: unless the database sends whole old rows, name the table's key with --id"
 	zeroID           = "a delete has 0 in its id, as it would if that were not the table's key, and then its edge stays: check --id"
 	otherTable       = "a delete whose row lacks the columns of the ends seems to be another table's, and is skipped: " + chooseTable
 	filledEnd        = "a delete with no id has an end such as 0 or -1, as it would if that column were not sent, and then its edge stays: unless the database sends whole old rows, name the table's key with --id"

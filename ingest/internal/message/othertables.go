@@ -151,6 +151,9 @@ func (d *debezium) refuseOtherTable(c *change) error {
 			return nil
 		}
 	}
+	if id := c.values[d.rowOf(c.op, c.flat).of[field.ID]]; id.Text == "" && c.record.Key == "" {
+		return errNoOldRow // It names no edge, whichever table it is of.
+	}
 	return fmt.Errorf("the deleted row lacks the column %s or %s, and may be another table's: %s",
 		field.Quote(d.columns[field.Src]), field.Quote(d.columns[field.Dst]), chooseTable)
 }
