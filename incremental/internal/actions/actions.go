@@ -8,6 +8,7 @@
 package actions
 
 import (
+	"hash/fnv"
 	"strings"
 
 	"github.com/shoal/shoal/config"
@@ -82,6 +83,13 @@ func Mark(names []string) {
 func Unmark(name string) string { return name[1:] }
 
 func (s *Stage) name(n graph.Node) string { return Unmark(s.Actions.Name(n)) }
+
+// hash goes by a node's name, so it is the same in every process. Its high bits are the best mixed.
+func (s *Stage) hash(n graph.Node) uint64 {
+	h := fnv.New64a()
+	h.Write([]byte(s.name(n)))
+	return dense.Hash(h.Sum64())
+}
 
 func (s *Stage) isActor(n graph.Node) bool { return s.Actions.Name(n)[0] == actorMark }
 

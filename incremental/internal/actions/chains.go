@@ -1,8 +1,6 @@
 package actions
 
 import (
-	"github.com/cespare/xxhash/v2"
-
 	"github.com/shoal/shoal/incremental/internal/dense"
 	"github.com/shoal/shoal/incremental/internal/graph"
 	"github.com/shoal/shoal/incremental/internal/ranked"
@@ -57,7 +55,7 @@ func newChains(s *Stage, seed uint64) *chains {
 }
 
 func (c *chains) newLink(actor, object graph.Node, weight float32) link {
-	hash := dense.Hash(dense.Hash(xxhash.Sum64String(c.name(object))+c.seed) ^ xxhash.Sum64String(c.name(actor)))
+	hash := dense.Hash(dense.Hash(c.hash(object)+c.seed) ^ c.hash(actor))
 	return link{dense.Pair(object, uint32(hash>>32)), actor, weight}
 }
 

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cespare/xxhash/v2"
-
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental/internal/dense"
 	"github.com/shoal/shoal/incremental/internal/graph"
@@ -70,9 +68,9 @@ func newMeetings(s *Stage, settings config.Tracking) *meetings {
 
 // newMoment takes no seed, since the meetings that were decided outlast a change of it.
 func (m *meetings) newMoment(a act) moment {
-	actor := xxhash.Sum64String(m.name(a.actor))
-	both := dense.Hash(actor ^ dense.Hash(xxhash.Sum64String(m.name(a.object))))
-	return moment{act: a, hash: uint32(actor), order: uint32(both >> 32)}
+	actor := m.hash(a.actor)
+	both := dense.Hash(actor ^ dense.Hash(m.hash(a.object)))
+	return moment{act: a, hash: uint32(actor >> 32), order: uint32(both >> 32)}
 }
 
 // follow lets all acts of a step come, in order of time, before any goes. An act that comes
