@@ -111,9 +111,14 @@ func TestInspectOnPublicActions(t *testing.T) {
 		t.Skip("tries nearly a million actions")
 	}
 	t.Parallel()
-	for name, want := range map[string]string{"german-election-2021": "yes", "ira-same-text": "yes", "senate-votes": "no", "uk-mps-hashtags": ""} {
+	for name, want := range map[string]struct{ concert, structure string }{
+		"german-election-2021": {"yes", "weak"}, // In a window, most of its accounts share with one or two others.
+		"ira-same-text":        {"yes", "clear"},
+		"senate-votes":         {"no", "clear"},
+		"uk-mps-hashtags":      {"", "clear"},
+	} {
 		found := inspectActions(t, dataset.Path(t, "actions/"+name+".csv.gz"))
-		if found.Concert.Verdict != want || found.Structure.Verdict != "clear" || !strings.HasPrefix(found.Suggested.Flags, "--actions") {
+		if found.Concert.Verdict != want.concert || found.Structure.Verdict != want.structure || !strings.HasPrefix(found.Suggested.Flags, "--actions") {
 			t.Errorf("%s: %+v", name, found)
 		}
 	}

@@ -107,7 +107,7 @@ func TestAdviceWorks(t *testing.T) {
 		for _, m := range suggestedFlag.FindAllStringSubmatch(message, -1) {
 			flag := m[1] + " "
 			if m[2] != "" && !slices.Contains(prose, m[2]) {
-				flag += strings.TrimSuffix(m[2], ",") + " "
+				flag += strings.TrimRight(m[2], ",:") + " "
 			}
 			if !strings.Contains(tried, flag) && !strings.Contains(message, m[1]+" had no effect") {
 				t.Errorf("%sis not tried for the message: %s", flag, message)

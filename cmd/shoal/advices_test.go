@@ -157,6 +157,7 @@ var advices = []advice{
 
 	// What inspect suggests
 	{"--sample 1", "a b\nb c\n", "only the start", tries{"--sample 2": "Events     2:"}},
+	{"", chain(120), "most of the graph is background", tries{"replay -o json --min-evidence 20": `"communities":0`}},
 	{"", chain(60), "--method game", tries{"detect --method game": "\t"}},
 
 	// Ends

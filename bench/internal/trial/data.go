@@ -10,7 +10,6 @@ import (
 	"io"
 	"os"
 	"strconv"
-	"strings"
 
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
@@ -20,22 +19,13 @@ import (
 	"github.com/shoal/shoal/internal/testkit/dataset"
 )
 
-// input says how a data set is read.
-func input(name string) config.Input {
-	in := config.DefaultInput()
-	if strings.HasPrefix(name, "actions/") {
-		in.Src, in.Dst = "account", "object"
-	}
-	return in
-}
-
 // Events reads a graph or a stream, in order of time.
 func Events(name string) ([]incremental.Event, error) {
 	path, err := dataset.Find(name)
 	if err != nil {
 		return nil, err
 	}
-	files, err := ingest.OpenFiles([]string{path}, ingest.FileOptions{Input: input(name)})
+	files, err := ingest.OpenFiles([]string{path}, ingest.FileOptions{Input: config.DefaultInput(), MayBeActions: true})
 	if err != nil {
 		return nil, err
 	}

@@ -25,7 +25,7 @@ func Replay(settings config.Tracking, name string, visit func(*Run, incremental.
 	defer fail(nil)
 	err = pipeline.Replay(ctx, []string{path}, io.Discard, pipeline.ReplayOptions{
 		Tracking: settings,
-		Input:    input(name),
+		Input:    config.DefaultInput(),
 		Log:      slog.Default(),
 		Format:   func(dst []byte, _ incremental.Step) []byte { return dst },
 		Observe: func(tracker *incremental.Tracker, step incremental.Step) {

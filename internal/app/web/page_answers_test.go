@@ -182,11 +182,11 @@ func TestPageShowsNamesCirclesTiesAndManyIds(t *testing.T) {
 func TestPageDrawsCircles(t *testing.T) {
 	t.Parallel()
 	tab, f := browsertest.Open(t), newFixture(t)
-	// A ring of small cliques beside a large one.
+	// A ring of small cliques, tied too closely to be communities of their own, beside a large one.
 	events, ring := clique(stayers), group("t", 6)
 	for i, prefix := range ring {
 		next := ring[(i+1)%len(ring)]
-		events = slices.Concat(events, clique(group(prefix+"-", 4)), between(incremental.Add, group(prefix+"-", 1), group(next+"-", 2)))
+		events = slices.Concat(events, clique(group(prefix+"-", 4)), between(incremental.Add, group(prefix+"-", 2), group(next+"-", 2)))
 	}
 	f.step(events)
 	home := *get[api.Node](f, "nodes/t0-0").Home
