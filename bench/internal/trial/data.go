@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"strconv"
+	"strings"
 
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
@@ -25,7 +26,9 @@ func Events(name string) ([]incremental.Event, error) {
 	if err != nil {
 		return nil, err
 	}
-	files, err := ingest.OpenFiles([]string{path}, ingest.FileOptions{Input: config.DefaultInput(), MayBeActions: true})
+	in := config.DefaultInput()
+	in.Actions = strings.HasPrefix(name, "actions/")
+	files, err := ingest.OpenFiles([]string{path}, ingest.FileOptions{Input: in})
 	if err != nil {
 		return nil, err
 	}
