@@ -46,7 +46,7 @@ var mentions = regexp.MustCompile(strings.Join([]string{
 	`^--[a-z%-]+( %q)?: `, // The flag is at fault.
 	`not as --format`, `--columns replaces it`, `whether it meets --keep`, `leave out --`,
 	`--bipartite (makes two|adds none)`, `but --directed gives`, `names none of`, `zstd -d --long`,
-	`^(under|without) --actions`, `^--bipartite$`, `^--within tied nobody`, `^shoal run --kafka $`, `^ --topic $`,
+	`^(under|without) --actions`, `so under --within`, `^--bipartite$`, `^--within tied nobody`, `^shoal run --kafka $`, `^ --topic $`,
 	`track them with --actions`, // Only feed says so, and it needs a broker.
 }, "|"))
 

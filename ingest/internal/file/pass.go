@@ -164,6 +164,9 @@ func (p *pass) fillTimes(events []incremental.Event) {
 	if p.last.IsZero() {
 		first := slices.IndexFunc(events, func(e incremental.Event) bool { return !e.Time.IsZero() })
 		if first < 0 {
+			if p.report.Actions && p.set.MayBeActions {
+				p.note("actions that have no time take that of their sending in a service, so under --within they all meet")
+			}
 			return
 		}
 		p.last = events[first].Time
@@ -182,5 +185,8 @@ func (p *pass) fillTimes(events []incremental.Event) {
 	p.last = last
 	if filled {
 		p.note("rows that have no time take that of the row before them, or else the first time in the input")
+		if p.report.Actions {
+			p.note("an action that takes the time of another row is at the same moment, so under --within the two can meet")
+		}
 	}
 }

@@ -27,7 +27,7 @@ const (
 
 // Concert says whether actors meet more than they do with their times disturbed.
 type Concert struct {
-	// Verdict is "yes", "no", or "unknown" for too short a time.
+	// Verdict is "yes", "no", or "unknown" for too short a time or too few ties.
 	Verdict string `json:"verdict"`
 	// Flags are the settings under which there are Ties, and DisturbedTies by chance. Neither
 	// is counted if the times cannot show concert.
@@ -78,6 +78,8 @@ func (s *Summary) tryConcert(given config.Tracking, trial Trial) error {
 		}
 		if c.Ties >= concertFactor*c.DisturbedTies+concertMargin {
 			c.Verdict, c.Command = "yes", s.command+" "+c.Flags
+		} else if c.Ties > 0 && c.DisturbedTies == 0 {
+			c.Verdict, c.Reason = "unknown", c.Reason+", which are too few to tell"
 		}
 	}
 	s.Concert = c

@@ -44,8 +44,10 @@ func Detect(ctx context.Context, paths []string, out io.Writer, o DetectOptions)
 	defer stopBar()
 
 	var end time.Time
+	log, times := cmp.Or(o.Log, slog.Default()), grainCheck{within: o.Tracking.Within}
 	err = readAhead(ctx, files, func(b ingest.Batch) error {
 		end = cmp.Or(b.End, end)
+		times.see(b.Events)
 		return detector.Add(b.Events...)
 	})
 	if err != nil {
@@ -53,8 +55,9 @@ func Detect(ctx context.Context, paths []string, out io.Writer, o DetectOptions)
 	}
 	communities := detector.Detect()
 	stopBar()
+	times.warn(log)
 	if end.IsZero() && files.Counts().Events > 0 {
-		warnOfNoTimes(config.Tracking{Within: o.Tracking.Within}, cmp.Or(o.Log, slog.Default()))
+		warnOfNoTimes(config.Tracking{Within: o.Tracking.Within}, log)
 	}
 
 	w := bufio.NewWriterSize(out, 64<<10)

@@ -117,9 +117,14 @@ func Replay(ctx context.Context, paths []string, out io.Writer, o ReplayOptions)
 	if o.Initial != "" {
 		err = s.initial(ctx, o.Initial, source)
 	}
+	times := grainCheck{within: o.Tracking.Within}
 	if err == nil {
-		err = readAhead(ctx, files, func(b ingest.Batch) error { return s.apply(ctx, b) })
+		err = readAhead(ctx, files, func(b ingest.Batch) error {
+			times.see(b.Events)
+			return s.apply(ctx, b)
+		})
 	}
+	times.warn(log)
 	if number, end := tracker.Last(); number > 0 && end.IsZero() {
 		warnOfNoTimes(o.Tracking, log)
 	}

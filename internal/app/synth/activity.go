@@ -66,11 +66,10 @@ const (
 )
 
 func (p Activity) validate() error {
-	ringed := 0
+	ringed, ringsFit := 0, true
 	for _, size := range p.Rings {
-		if ringed += size; size < 2 || size > p.Accounts || ringed > p.Accounts {
-			return errors.New("each of --rings must be at least 2, and together they must fit in --accounts")
-		}
+		ringed += min(size, p.Accounts+1)
+		ringsFit = ringsFit && size >= 2 && ringed <= p.Accounts
 	}
 	switch {
 	case p.Steps < 1:
@@ -85,6 +84,8 @@ func (p Activity) validate() error {
 		return errors.New("--accounts must be at most 10,000,000")
 	case p.Accounts/(3*minTopic) <= p.Topics:
 		return errors.New("want 12 --accounts for each of the --topics, and 12 more")
+	case !ringsFit:
+		return errors.New("each of --rings must be at least 2, and together they must fit in --accounts")
 	case !(p.Daily >= 0 && p.Viral >= 0 && p.Raids >= 0):
 		return errors.New("--daily, --viral and --raids must not be negative")
 	case !isShare(p.Mixing):
