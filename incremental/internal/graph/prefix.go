@@ -26,7 +26,7 @@ func (g *Graph) removalsByPrefix(e event) (removals []event) {
 			pair = g.pair(edge.To, e.src)
 		}
 		for i := l.newestOf(pair); i != none; i = l.older(i) {
-			if l.named.Has(i) && strings.HasPrefix(l.ids[i], e.id) && !(e.dated && l.adds[i].after(e.at)) {
+			if l.named.Has(i) && strings.HasPrefix(l.ids[i], e.id) && (!e.dated || !l.adds[i].after(e.at)) {
 				removals = append(removals, event{op: op{kind: opRemoveByID}, id: l.ids[i]})
 			}
 		}
