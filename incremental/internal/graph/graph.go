@@ -81,8 +81,10 @@ type Graph struct {
 func New(o Options) *Graph {
 	g := &Graph{Options: o, Meter: work.NewMeter(), hubs: map[Node]*dense.Table[dense.Narrow]{}, scale: 1, ledger: newLedger()}
 	g.plain, g.tempered = View{g: g}, View{g: g, tempering: &g.tempering}
-	if g.tempering.table = forWeights; o.Counts {
-		g.tempering.table = forCounts
+	if o.Counts {
+		g.tempering.table = forCounts()
+	} else {
+		g.tempering.table = forWeights()
 	}
 	g.tempering.setAnchor(0)
 	return g

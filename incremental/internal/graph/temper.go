@@ -2,6 +2,7 @@ package graph
 
 import (
 	"math"
+	"sync"
 
 	"github.com/shoal/shoal/incremental/internal/dense"
 	"github.com/shoal/shoal/incremental/internal/fastlog"
@@ -52,7 +53,11 @@ const (
 // temperedByRatio has u for each such step of w/g.
 type temperedByRatio [1 << (31 - ratioShift)]uint16
 
-var forWeights, forCounts = newTable(1), newTable(countPower)
+// Each table is made when a graph first needs it.
+var (
+	forWeights = sync.OnceValue(func() *temperedByRatio { return newTable(1) })
+	forCounts  = sync.OnceValue(func() *temperedByRatio { return newTable(countPower) })
+)
 
 func newTable(power float64) *temperedByRatio {
 	table := new(temperedByRatio)

@@ -25,8 +25,8 @@ type tables struct {
 	// withEnds says by name whether any row of a table had the ends. anyEnds is set if one did.
 	withEnds map[string]bool
 	anyEnds  bool
-	// recent and older hold the hashes of the record keys of other tables' rows.
-	recent, older map[uint64]bool
+	// keys holds the hashes of the record keys of other tables' rows.
+	keys recent
 }
 
 func (t *tables) init(p *picker) {
@@ -50,19 +50,12 @@ func (t *tables) see(name, key string, withEnds bool) {
 
 // markKey remembers that a record's key, which may be empty, was that of another table's row.
 func (t *tables) markKey(key string) {
-	if key == "" {
-		return
+	if key != "" {
+		t.keys.set(edgeHash(key, "", ""), 1)
 	}
-	if t.recent == nil || len(t.recent) == generation {
-		t.recent, t.older = map[uint64]bool{}, t.recent
-	}
-	t.recent[edgeHash(key, "", "")] = true
 }
 
-func (t *tables) isMarked(key string) bool {
-	hash := edgeHash(key, "", "")
-	return t.recent[hash] || t.older[hash]
-}
+func (t *tables) isMarked(key string) bool { return t.keys.get(edgeHash(key, "", "")) != 0 }
 
 // hasEndColumns reports whether a row has the columns of both ends, which may be null.
 func (s *slots) hasEndColumns(values []pick.Value) bool {

@@ -11,9 +11,6 @@ import (
 	"github.com/shoal/shoal/ingest/internal/pick"
 )
 
-// generation is how many tombstones are remembered at least, and half of the most.
-const generation = 1 << 17
-
 var edgeSeed = maphash.MakeSeed()
 
 // tombstones is what reading Debezium's tombstones needs of earlier messages.
@@ -21,9 +18,9 @@ type tombstones struct {
 	// afterDelete is set if the last message was a delete, and lastKey is its key.
 	afterDelete bool
 	lastKey     string
-	// recent and older hold the times of tombstones, in Unix nanoseconds, by the
-	// hash of the edge that each removed.
-	recent, older map[uint64]int64
+	// times holds those of tombstones, in Unix nanoseconds, by the hash of the edge
+	// that each removed.
+	times recent
 }
 
 func isNull(text string) bool {
@@ -72,11 +69,8 @@ func (d *debezium) tombstone(dst []incremental.Event, record *Record) ([]increme
 	}
 	events, err := d.remove(dst, &field.Text{}, &change{op: "d", record: record})
 	if len(events) > len(dst) && !record.Time.IsZero() && d.rules.CheckTime(record.Time) == nil {
-		if t.recent == nil || len(t.recent) == generation {
-			t.recent, t.older = map[uint64]int64{}, t.recent
-		}
 		e := events[len(dst)]
-		t.recent[edgeHash(e.ID, e.Src, e.Dst)] = record.Time.UnixNano()
+		t.times.set(edgeHash(e.ID, e.Src, e.Dst), record.Time.UnixNano())
 	}
 	return events, err
 }
@@ -100,13 +94,13 @@ func edgeHash(id, src, dst string) uint64 {
 // before them. A tombstone has only the time at which it was sent, which may be
 // after the database had put the row back, and events apply in order of time.
 func (t *tombstones) keepOrder(events []incremental.Event) {
-	if t.recent == nil {
+	if t.times.empty() {
 		return
 	}
 	for i := range events {
 		e := &events[i]
 		for _, hash := range [...]uint64{edgeHash(e.ID, "", ""), edgeHash("", e.Src, e.Dst)} {
-			if ns := max(t.recent[hash], t.older[hash]); ns != 0 && !e.Time.IsZero() && e.Time.UnixNano() < ns {
+			if ns := t.times.get(hash); ns != 0 && !e.Time.IsZero() && e.Time.UnixNano() < ns {
 				e.Time = time.Unix(0, ns).UTC()
 			}
 		}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"time"
 
 	"github.com/shoal/shoal/config"
 	"github.com/shoal/shoal/incremental"
@@ -43,10 +42,8 @@ func Detect(ctx context.Context, paths []string, out io.Writer, o DetectOptions)
 	stopBar := watchProgress(o.Progress, files, detector.OnProgress, func() uint64 { return 1 })
 	defer stopBar()
 
-	var end time.Time
 	log, times := cmp.Or(o.Log, slog.Default()), grainCheck{within: o.Tracking.Within}
 	err = readAhead(ctx, files, func(b ingest.Batch) error {
-		end = cmp.Or(b.End, end)
 		times.see(b.Events)
 		return detector.Add(b.Events...)
 	})
@@ -56,7 +53,7 @@ func Detect(ctx context.Context, paths []string, out io.Writer, o DetectOptions)
 	communities := detector.Detect()
 	stopBar()
 	times.warn(log)
-	if end.IsZero() && files.Counts().Events > 0 {
+	if times.last.IsZero() && files.Counts().Events > 0 {
 		warnOfNoTimes(config.Tracking{Within: o.Tracking.Within}, log)
 	}
 

@@ -27,7 +27,7 @@ const (
 
 // SimulatesActions tells whether the demo plays simulated actions.
 func (o DemoOptions) SimulatesActions() bool {
-	return o.File == "" && (o.Tracking.Actions || o.Tracking.Within > 0)
+	return o.File == "" && o.Tracking.WithDefaults().Actions
 }
 
 // scene yields the frames of a simulation, each with the time at which it begins.
